@@ -1,0 +1,20 @@
+"""Find the related columns in a wide table, whatever the shape of the relationship."""
+
+import importlib as _importlib
+import typing as _typing
+
+from umic_miner._version import __version__
+
+# Each name loads on first use, so that `umic-miner --help` never waits for Numba or pandas.
+_HOMES: dict[str, str] = {}
+__all__ = ["__version__"]
+
+
+def __getattr__(name: str) -> _typing.Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,1 @@
+"""From a table of any types to the sorted arrays that the kernels read."""

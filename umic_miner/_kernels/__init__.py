@@ -1,0 +1,1 @@
+"""Numba kernels. They see arrays only: no pandas, files or threads."""

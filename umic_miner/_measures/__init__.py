@@ -1,0 +1,1 @@
+"""The measures: what each needs, its kernel and its columns."""

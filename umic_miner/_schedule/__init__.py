@@ -1,0 +1,1 @@
+"""Which pairs, in which tasks, on which executor; and their ranking."""
