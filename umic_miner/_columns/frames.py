@@ -1,16 +1,205 @@
 """The containers that users hand over, as pandas objects."""
 
+import os
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Set
+from typing import Any
+
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+
+from umic_miner._messages import listing
+
+_TABLES = "a DataFrame, a 2-D NumPy array, an Arrow table, a Polars frame or a dict of arrays"
 
 
 def as_frame(data: object, argument: str = "data") -> pd.DataFrame:
     """A table with unique column labels. `argument` names it in errors."""
-    frame = pd.DataFrame(data)
-    if not frame.columns.is_unique:
-        raise ValueError(f"{argument} has duplicate column names; rename or drop them.")
+    frame = _to_frame(data, argument)
+    _check_labels(frame.columns, argument)
     return frame
 
 
 def as_series(values: object, argument: str) -> pd.Series:
     """One variable. `argument` names it in errors."""
-    return pd.Series(values)
+    if isinstance(values, pd.Series):
+        return values
+    if isinstance(values, pa.Array | pa.ChunkedArray):
+        return series_from_arrow(values)
+    if _is_polars(values, "Series"):
+        return _series_from_polars(values)
+    if isinstance(values, str | bytes | Mapping | Set) or not _is_array_like(values):
+        raise TypeError(
+            f"{argument} must hold one value for each row, as a Series, an array or a list does; "
+            f"got {type(values).__name__}."
+        )
+    shape = getattr(values, "shape", (0,))
+    if len(shape) != 1:
+        raise ValueError(
+            f"{argument} must be one-dimensional, but its shape is {shape}; select one column."
+        )
+    if isinstance(values, pd.Index | pd.api.extensions.ExtensionArray):
+        return pd.Series(values)
+    if hasattr(values, "__array__"):
+        return _series_from_numpy(np.asanyarray(values))
+    return _series_from_cells(values)
+
+
+def frame_from_arrow(table: pa.Table) -> pd.DataFrame:
+    """An Arrow table without loss, and with its index if it came from pandas."""
+    frame = _frame_of(table.column_names, [series_from_arrow(column) for column in table.columns])
+    recorded = (table.schema.pandas_metadata or {}).get("index_columns", [])
+    index = [name for name in recorded if name in table.column_names]
+    if index:
+        frame = frame.set_index(index)
+        frame.index.names = [None if name.startswith("__index_level_") else name for name in index]
+    return frame
+
+
+def series_from_arrow(array: pa.Array | pa.ChunkedArray) -> pd.Series:
+    """An Arrow column in pandas' own types, without passing integers through float64."""
+    kind = array.type
+    if pa.types.is_integer(kind) and array.null_count:
+        missing = array.is_null().to_numpy(zero_copy_only=False)
+        integers = array.fill_null(0).to_numpy(zero_copy_only=False)
+        return pd.Series(pd.arrays.IntegerArray(integers, missing))
+    if pa.types.is_dictionary(kind):
+        # Older versions of Arrow cannot hand unsigned codes to pandas.
+        array = array.cast(pa.dictionary(pa.int32(), kind.value_type, kind.ordered))
+    if pa.types.is_date(kind):
+        array = array.cast(pa.timestamp("ms"))
+    if pa.types.is_time64(kind):
+        array = array.cast(pa.int64()).cast(pa.duration(kind.unit))
+    if pa.types.is_nested(kind):
+        return pd.Series(array.to_pylist(), dtype=object)
+    return array.to_pandas()
+
+
+def _to_frame(data: Any, argument: str) -> pd.DataFrame:
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, np.ndarray):
+        return _frame_from_numpy(data, argument)
+    if isinstance(data, Mapping):
+        return _frame_from_mapping(data, argument)
+    if isinstance(data, pa.Table | pa.RecordBatch):
+        return frame_from_arrow(data)
+    if _is_polars(data, "DataFrame"):
+        return _frame_of(data.columns, [_series_from_polars(column) for column in data])
+    if isinstance(data, str | os.PathLike):
+        remedy = "To use a file, load it first with umic_miner.read_table(path)."
+    elif _is_polars(data, "LazyFrame"):
+        remedy = "Call its collect() first."
+    elif isinstance(data, pd.Series) or _is_polars(data, "Series"):
+        remedy = "For a table of one column, call its to_frame()."
+    elif hasattr(data, "toarray"):
+        remedy = "Call its toarray() first."
+    else:
+        remedy = "Convert it to a pandas DataFrame, with one column for each variable."
+    raise TypeError(f"{argument} must be {_TABLES}; got {type(data).__name__}. {remedy}")
+
+
+def _frame_of(labels: Iterable[Hashable], columns: list[pd.Series]) -> pd.DataFrame:
+    # Labels are set afterwards, so that repeated ones survive to be reported.
+    frame = pd.DataFrame(dict(enumerate(columns)))
+    frame.columns = pd.Index(list(labels), dtype=object, tupleize_cols=False)
+    return frame
+
+
+def _frame_from_numpy(array: np.ndarray, argument: str) -> pd.DataFrame:
+    if array.dtype.names:
+        return _frame_from_mapping({name: array[name] for name in array.dtype.names}, argument)
+    if array.ndim != 2:
+        raise ValueError(
+            f"{argument} must have two dimensions, with one column for each variable, "
+            f"but its shape is {array.shape}."
+        )
+    plain = np.asarray(array)
+    if np.ma.is_masked(array):
+        masked = np.ma.array(plain, mask=np.ma.getmaskarray(array))
+        return pd.DataFrame(dict(enumerate(map(_series_from_numpy, masked.T))))
+    return pd.DataFrame(_native(plain), dtype=object if plain.dtype.kind in "OS" else None)
+
+
+def _frame_from_mapping(data: Mapping[Hashable, object], argument: str) -> pd.DataFrame:
+    columns = [as_series(values, f"{argument}[{name!r}]") for name, values in data.items()]
+    name_of_length = {len(column): name for name, column in zip(data, columns, strict=True)}
+    indexes = [values.index for values in data.values() if isinstance(values, pd.Series)]
+    if len(name_of_length) > 1 and len(indexes) < len(data):
+        lengths = [f"{name!r} has {length:,}" for length, name in name_of_length.items()]
+        raise ValueError(f"The columns of {argument} differ in length: {listing(lengths)}.")
+    if all(index.equals(indexes[0]) for index in indexes):
+        columns = [column.set_axis(indexes[0]) for column in columns] if indexes else columns
+    elif len(indexes) < len(data) or not all(index.is_unique for index in indexes):
+        raise ValueError(
+            f"The Series in {argument} have different indexes, so its rows cannot be matched; "
+            "give them one index, or pass arrays to match rows by position."
+        )
+    else:
+        columns = [_with_room_for_gaps(column) for column in columns]
+    return _frame_of(data, columns)
+
+
+def _with_room_for_gaps(column: pd.Series) -> pd.Series:
+    """Aligning would otherwise round large integers to floats."""
+    return column.convert_dtypes() if column.dtype.kind in "iu" else column
+
+
+def _series_from_numpy(array: np.ndarray) -> pd.Series:
+    plain = _native(np.asarray(array))
+    column = pd.Series(plain, dtype=object if plain.dtype.kind in "OS" else None)
+    if not np.ma.is_masked(array):
+        return column
+    return _with_room_for_gaps(column).mask(np.ma.getmaskarray(array))
+
+
+def _series_from_cells(values: Any) -> pd.Series:
+    cells = list(values)
+    # Left to itself, pandas rounds large integers that are mixed with floats or gaps.
+    uniform = len(set(map(type, cells))) == 1
+    return pd.Series(cells, dtype=None if uniform else object)
+
+
+def _series_from_polars(column: Any) -> pd.Series:
+    kind = type(column.dtype).__name__
+    if kind == "Enum":
+        levels = column.dtype.categories.to_list()
+        values = pd.Categorical(column.to_list(), categories=levels, ordered=True)
+        return pd.Series(values, name=column.name)
+    if kind in ("Categorical", "Int128", "UInt128", "Object"):
+        return pd.Series(column.to_list(), dtype=object, name=column.name)
+    return series_from_arrow(column.to_arrow()).rename(column.name)
+
+
+def _native(array: np.ndarray) -> np.ndarray:
+    """pandas cannot index arrays of the other byte order, as FITS and netCDF files give."""
+    return array if array.dtype.isnative else array.astype(array.dtype.newbyteorder("="))
+
+
+def _is_array_like(values: object) -> bool:
+    return not np.isscalar(values) and (
+        isinstance(values, Iterable) or hasattr(values, "__array__")
+    )
+
+
+def _is_polars(value: object, class_name: str) -> bool:
+    return any(
+        base.__name__ == class_name and base.__module__.startswith("polars.")
+        for base in type(value).__mro__
+    )
+
+
+def _check_labels(labels: pd.Index, argument: str) -> None:
+    if not labels.is_unique:
+        repeated = [repr(label) for label in labels[labels.duplicated()].unique()]
+        raise ValueError(
+            f"{argument} has duplicate column names: {listing(repeated)}. Rename or drop them."
+        )
+    uses = Counter(map(str, labels))
+    if len(uses) < len(labels):
+        alike = [repr(label) for label in labels if uses[str(label)] > 1]
+        raise ValueError(
+            f"{argument} has column names that are the same when written as text: "
+            f"{listing(alike)}. Rename them."
+        )

@@ -1,0 +1,85 @@
+"""How people spell numbers, dates and missing values in text. Patterns are in RE2 syntax."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+_MISSING_WORDS = ("na", "n/a", "n.a.", "n.a", "nan", "null", "none", "nil", "missing", "nat")
+_SPREADSHEET_ERRORS = ("#N/A", "#NA", "#N/A N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NULL!")
+MISSING_MARKERS = frozenset(
+    [spell(word) for word in _MISSING_WORDS for spell in (str.lower, str.upper, str.title)]
+    + [*_SPREADSHEET_ERRORS, "#NAME?", "#NV", "NaN", "-nan", "-NaN", "NaT", "<NA>", "(null)"]
+    + ["", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", ".", "..", "...", "?", r"\N"]
+)
+
+_GAP = r"[ \x{a0}\x{202f}\x{2009}]"
+_MINUS = r"\-\x{2212}\x{2013}"
+_UNIT = r"(?:[%‰]|(?:US|[ACR])?\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|kr|zł|Kč)"
+
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_MONTH += r"(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\.?"
+_DAY = r"\d{1,2}(?:st|nd|rd|th|\.)?"
+_YEAR = r"(?:\d{4}|\d\d)"
+_DAY_SPELLINGS = (
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?",
+    rf"\d\d?[-/]\d\d?[-/]{_YEAR}",
+    r"\d\d?\. ?\d\d?\. ?\d{4}",
+    r"\d\d\.\d\d\.\d\d",
+    rf"{_DAY}[-/ ]?{_MONTH},?[-/ ]?{_YEAR}",
+    rf"{_MONTH}[-/ ]{_DAY},?[-/ ]{_YEAR}",
+)
+_MONTH_SPELLINGS = rf"(?:1[6-9]|20)\d\d-(?:0[1-9]|1[0-2])|{_MONTH}[- ]\d{{4}}"
+DATE = (
+    r"(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    rf"(?P<day>{'|'.join(_DAY_SPELLINGS)}|{_MONTH_SPELLINGS})"
+    r"(?:(?:T|,? +)(?P<clock>\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?)"
+    rf"{_GAP}?(?P<half>[ap]m)? ?(?P<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?)?$"
+)
+CLOCK = r"^\d+:[0-5]\d(?::[0-5]\d(?:\.\d+)?)?$"
+
+
+def matches(cells: pa.Array, pattern: str) -> np.ndarray:
+    """Which cells match. Nulls do not."""
+    found = pc.match_substring_regex(cells, pattern).fill_null(False)
+    return found.to_numpy(zero_copy_only=False)
+
+
+def are_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
+    """Which trimmed cells spell a number, given the decimal mark."""
+    mark, other = (r"\.", ",") if decimal == "." else (",", r"\.")
+    grouped = [rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+" for group in (other, _GAP, r"['\x{2019}]")]
+    lakhs = [r"[1-9]\d?(?:,\d\d)+,\d{3}"] if decimal == "." else []
+    whole = "|".join([r"\d+", *grouped, *lakhs])
+    digits = rf"(?:(?:{whole})(?:{mark}\d*)?|{mark}\d+)(?:[eE][+{_MINUS}]?\d+)?"
+    before, after, sign = rf"{_UNIT}{_GAP}*", rf"{_GAP}*{_UNIT}", rf"[+{_MINUS}]"
+    amount = rf"(?:{before}{digits}|{digits}(?:{after})?)"
+    forms = (
+        rf"{sign}?(?:{amount}|(?i:inf|infinity))",
+        rf"{before}{sign}{digits}",
+        rf"\({amount}\)|{before}\({digits}\)|{digits}-",  # As accountants write negatives.
+    )
+    return matches(cells, f"^(?:{'|'.join(forms)})$")
+
+
+def units_of(numbers: pa.Array) -> list[str]:
+    """The percent and currency signs that a column of numbers uses.
+
+    A bare number among percentages counts as a unit of its own, since 0.5 may mean 50%.
+    """
+    found = pc.extract_regex(numbers, f"(?P<unit>{_UNIT})")
+    units = pc.unique(pc.struct_field(found, [0])).drop_null().to_pylist()
+    if "%" in units and matches(numbers, r"^[^%]*[1-9][^%]*$").any() and len(units) == 1:
+        units.append("no sign")
+    return units
+
+
+def plainly_spelled(numbers: pa.Array, decimal: str) -> pa.Array:
+    """Cells that `are_numbers`, as a programming language would spell them."""
+    steps = (
+        (rf"{_UNIT}|{_GAP}|['\x{{2019}})+{',' if decimal == '.' else '.'}]", ""),
+        (rf"[{_MINUS}(]", "-"),
+        (r"^(.*)-$", r"-\1"),
+    )
+    for pattern, replacement in steps:
+        numbers = pc.replace_substring_regex(numbers, pattern, replacement)
+    return pc.replace_substring(numbers, ",", ".")
