@@ -5,9 +5,17 @@ import typing as _typing
 
 from umic_miner._version import __version__
 
+if _typing.TYPE_CHECKING:
+    from umic_miner._io.reading.table import read_table
+
 # Each name loads on first use, so that `umic-miner --help` never waits for Numba or pandas.
-_HOMES: dict[str, str] = {}
-__all__ = ["__version__"]
+_HOMES: dict[str, str] = {
+    "read_table": "_io.reading.table",
+}
+__all__ = [
+    "__version__",
+    "read_table",
+]
 
 
 def __getattr__(name: str) -> _typing.Any:

@@ -54,6 +54,11 @@ def frame_from_arrow(table: pa.Table) -> pd.DataFrame:
     if index:
         frame = frame.set_index(index)
         frame.index.names = [None if name.startswith("__index_level_") else name for name in index]
+    elif recorded and isinstance(recorded[0], dict):
+        steps = range(recorded[0]["start"], recorded[0]["stop"], recorded[0]["step"])
+        # The record is stale if rows were filtered since.
+        if len(steps) == len(frame):
+            frame.index = pd.RangeIndex.from_range(steps, name=recorded[0]["name"])
     return frame
 
 
@@ -103,7 +108,9 @@ def _to_frame(data: Any, argument: str) -> pd.DataFrame:
 def _frame_of(labels: Iterable[Hashable], columns: list[pd.Series]) -> pd.DataFrame:
     # Labels are set afterwards, so that repeated ones survive to be reported.
     frame = pd.DataFrame(dict(enumerate(columns)))
-    frame.columns = pd.Index(list(labels), dtype=object, tupleize_cols=False)
+    names = list(labels)
+    all_text = all(isinstance(name, str) for name in names)
+    frame.columns = pd.Index(names, dtype=None if all_text else object, tupleize_cols=False)
     return frame
 
 

@@ -29,13 +29,17 @@ _DAY_SPELLINGS = (
     rf"{_MONTH}[-/ ]{_DAY},?[-/ ]{_YEAR}",
 )
 _MONTH_SPELLINGS = rf"(?:1[6-9]|20)\d\d-(?:0[1-9]|1[0-2])|{_MONTH}[- ]\d{{4}}"
+_AFTER_HOUR = (
+    r":(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,](?P<fraction>\d{1,9}))?)?"
+    rf"{_GAP}?(?P<half>[ap]m)?"
+)
 DATE = (
     r"(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     rf"(?P<day>{'|'.join(_DAY_SPELLINGS)}|{_MONTH_SPELLINGS})"
-    r"(?:(?:T|,? +)(?P<clock>\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?)"
-    rf"{_GAP}?(?P<half>[ap]m)? ?(?P<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?)?$"
+    rf"(?:(?:T|,? +)(?P<hour>[01]?\d|2[0-4]){_AFTER_HOUR}"
+    r" ?(?P<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?)?$"
 )
-CLOCK = r"^\d+:[0-5]\d(?::[0-5]\d(?:\.\d+)?)?$"
+CLOCK = rf"(?i)^(?:(?P<days>-?\d{{1,5}}) days?,? \+?)?(?P<hour>\d{{1,5}}){_AFTER_HOUR}$"
 
 
 def matches(cells: pa.Array, pattern: str) -> np.ndarray:
@@ -61,16 +65,16 @@ def are_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
     return matches(cells, f"^(?:{'|'.join(forms)})$")
 
 
-def units_of(numbers: pa.Array) -> list[str]:
-    """The percent and currency signs that a column of numbers uses.
+def units_of(numbers: pa.Array) -> pa.Array:
+    """The percent or currency sign of each number, or null."""
+    return pc.struct_field(pc.extract_regex(numbers, f"(?P<unit>{_UNIT})"), [0])
 
-    A bare number among percentages counts as a unit of its own, since 0.5 may mean 50%.
-    """
-    found = pc.extract_regex(numbers, f"(?P<unit>{_UNIT})")
-    units = pc.unique(pc.struct_field(found, [0])).drop_null().to_pylist()
-    if "%" in units and matches(numbers, r"^[^%]*[1-9][^%]*$").any() and len(units) == 1:
-        units.append("no sign")
-    return units
+
+def clashing_units(units: list[str], some_are_bare: bool) -> list[str]:
+    """The units of a column if they disagree. Among percentages, a bare 0.5 may mean 50%."""
+    if units == ["%"] and some_are_bare:
+        return ["%", "no sign"]
+    return units if len(units) > 1 else []
 
 
 def plainly_spelled(numbers: pa.Array, decimal: str) -> pa.Array:

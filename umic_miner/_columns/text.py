@@ -83,8 +83,9 @@ def _refuse_times(cells: pa.Array, counts: np.ndarray, half: float) -> None:
 
 def _encode_numbers(codes: np.ndarray, cells: pa.Array, decimal: str) -> Encoded:
     units = spelling.units_of(cells)
-    if len(units) > 1:
-        raise UnusableColumn(f"its numbers mix units ({listing(units)}); convert them to one")
+    bare = spelling.matches(cells.filter(units.is_null()), "[1-9]").any()
+    if clash := spelling.clashing_units(units.unique().drop_null().to_pylist(), bool(bare)):
+        raise UnusableColumn(f"its numbers mix units ({listing(clash)}); convert them to one")
     # The extra last entry is the one that code -1, a missing cell, picks.
     texts = [text or "nan" for text in spelling.plainly_spelled(cells, decimal).to_pylist()]
     texts.append("nan")

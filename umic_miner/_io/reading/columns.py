@@ -1,0 +1,128 @@
+"""From the cells of each column to values of the type that they spell."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from umic_miner._io.reading.dates import NotTimes, read_clocks, read_dates
+from umic_miner._io.reading.grid import Grid
+from umic_miner._io.reading.layout import Layout
+from umic_miner._io.reading.numbers import NumberReader, number_values, unit_clash
+from umic_miner._messages import listing
+
+# Among numbers these mark a gap. Among words they are answers, names or elements.
+_ALSO_LABELS = frozenset(
+    spell(word)
+    for word in ("none", "nil", "missing", "nat")
+    for spell in (str.lower, str.upper, str.title)
+) | {"Na", "Nan"}
+_MOST_NOTES = 10
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """What the caller said about how values are written."""
+
+    decimal: str | None
+    date_order: str | None
+    has_own_markers: bool
+
+
+def build_frame(grid: Grid, layout: Layout, spelling: Spelling, notes: list[str]) -> pd.DataFrame:
+    reader = _ColumnReader(grid, layout, spelling)
+    columns, remarks = {}, []
+    for name, at, lines in zip(layout.names, layout.columns, layout.lines, strict=True):
+        about_column: list[str] = []
+        try:
+            columns[name] = reader.read(np.ascontiguousarray(at), lines, about_column)
+        except ValueError as error:
+            raise ValueError(f"in column {name!r}, {error}") from None
+        remarks += [f"in column {name!r}, {remark}" for remark in about_column]
+    notes += remarks[:_MOST_NOTES]
+    if len(remarks) > _MOST_NOTES:
+        notes.append(f"{len(remarks) - _MOST_NOTES:,} more notices about columns are not shown.")
+    frame = pd.DataFrame(columns)
+    if layout.index is not None:
+        frame.index = reader.read_index(layout.index)
+    return frame
+
+
+class _ColumnReader:
+    def __init__(self, grid: Grid, layout: Layout, spelling: Spelling) -> None:
+        self._cells = grid.cells
+        self._spelling = spelling
+        self._numbers = NumberReader(grid, layout.columns, spelling.decimal)
+
+    def read(self, at: np.ndarray, lines: np.ndarray, notes: list[str]) -> object:
+        cells = self._cells
+        present = ~cells.missing[at]
+        known = at[present]
+        if reading := self._numbers.reading_of(known):
+            if not (clash := unit_clash(reading, known)):
+                return number_values(cells, reading, at)
+            notes.append(f"the numbers mix units ({listing(clash)}), so they stay text.")
+        elif cells.truth[known].all():
+            truths = np.array([text.lower() == "true" for text in cells.strings(at)])
+            return truths if present.all() else pd.arrays.BooleanArray(truths, ~present)
+        elif cells.date[known].all() or cells.clock[known].all():
+            try:
+                return self._times(known, present, notes)
+            except NotTimes as problem:
+                notes.append(f"{problem}, so it stays text.")
+        else:
+            notes += self._near_misses(known, lines[present])
+        return self._text(at, notes)
+
+    def read_index(self, at: np.ndarray) -> pd.Index:
+        """An index is not scored, so what is in doubt there can stay text."""
+        try:
+            return pd.Index(self.read(at, np.zeros(len(at), dtype=int), []))
+        except ValueError:
+            return pd.Index(self._cells.strings(at))
+
+    def _times(self, known: np.ndarray, present: np.ndarray, notes: list[str]) -> object:
+        texts = self._cells.text.take(known)
+        if self._cells.clock[known[0]]:
+            times = read_clocks(texts)
+        else:
+            times = read_dates(texts, self._spelling.date_order, notes)
+        return times.array.take(np.where(present, present.cumsum() - 1, -1), allow_fill=True)
+
+    def _near_misses(self, known: np.ndarray, lines: np.ndarray) -> list[str]:
+        """Why a column that is mostly numbers or dates stays text."""
+        cells = self._cells
+        by_mark = {".": [cells.with_point], ",": [cells.with_comma]}
+        readings = by_mark.get(self._spelling.decimal or "", [cells.with_point, cells.with_comma])
+        numbers = max((reading.fits[known] for reading in readings), key=np.count_nonzero)
+        for what, like, fits in (
+            ("numbers", cells.number[known], numbers),
+            ("dates", cells.date[known], cells.date[known]),
+        ):
+            if like.mean() > 0.5:
+                odd = zip(cells.strings(known[~fits]), lines[~fits], strict=True)
+                examples = listing([f"{text[:40]!r} on line {line}" for text, line in odd], most=3)
+                return [
+                    f"most cells are {what}, but not {examples}, so it stays text. "
+                    "Correct those cells, or list them in missing=."
+                ]
+        if (cells.quantity[known] | cells.number[known]).mean() > 0.5:
+            example = cells.text[known[cells.quantity[known].argmax()]].as_py()
+            return [f"numbers have a unit, as in {example!r}, so they stay text. Remove the unit."]
+        return []
+
+    def _text(self, at: np.ndarray, notes: list[str]) -> list[str | float]:
+        texts, missing = self._cells.strings(at), self._cells.missing[at]
+        labels: frozenset[str] = frozenset()
+        if not self._spelling.has_own_markers and missing.any():
+            levels = set(texts)
+            if not self._cells.value[at[~missing]].mean() > 0.5:
+                labels = _ALSO_LABELS | ({"-", "--"} if "+" in levels else set())
+            codes = self._cells.strings(at[~missing])
+            if "NA" in levels and all(re.fullmatch("[A-Z]{2}", code) for code in codes):
+                notes.append("'NA' was read as missing. If it is a code, pass missing=\"\".")
+        return [
+            np.nan if gap and text not in labels else text
+            for text, gap in zip(texts, missing, strict=True)
+        ]

@@ -1,0 +1,82 @@
+"""The rectangle of cells in a text file or a sheet, before anything is known about its layout."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from umic_miner._io.reading.cells import Cells
+from umic_miner._io.reading.limits import check_size
+from umic_miner._messages import listing
+
+# A line number, from 1, and the fields that start on that line.
+Record = tuple[int, list[str]]
+
+# The position of an empty cell, which pads short rows.
+PADDING = 0
+_BATCH = 2**18
+
+
+class NativeNumber(str):
+    """The text of a number that the file stores as a number."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    cells: Cells
+    # Each cell's position in `cells`, by row and column.
+    at: np.ndarray
+    # Each row's line number, and how many fields it had.
+    lines: np.ndarray
+    widths: np.ndarray
+    # None for a sheet.
+    separator: str | None
+
+    def rows(self, chosen: slice | np.ndarray) -> "Grid":
+        return replace(
+            self, at=self.at[chosen], lines=self.lines[chosen], widths=self.widths[chosen]
+        )
+
+    def filled(self, chosen: int | slice = slice(None)) -> np.ndarray:
+        return ~self.cells.blank[self.at[chosen]]
+
+    def first_text(self, row: int) -> str:
+        return self.cells.text[self.at[row, self.filled(row).argmax()]].as_py()
+
+    def describe(self, chosen: slice | np.ndarray) -> str:
+        """Where some rows are and how the first starts, for a message."""
+        part = self.rows(chosen)
+        numbers = listing([str(line) for line in part.lines], most=5)
+        return f"line{'s' if len(part.lines) > 1 else ''} {numbers} ({part.first_text(0)[:40]!r})"
+
+
+def build_grid(records: Iterable[Record], separator: str | None, markers: Collection[str]) -> Grid:
+    """Gather records, leaving out the empty ones."""
+    lines, widths, batch, batches, native, widest = [], [], [""], [], [False], 0
+    for line, fields in records:
+        if not any(fields):
+            continue
+        lines.append(line)
+        widths.append(len(fields))
+        batch += fields
+        widest = max(widest, len(fields))
+        check_size(n_cells=len(lines) * widest)
+        if separator is None:
+            native += [isinstance(field, NativeNumber) for field in fields]
+        if len(batch) > _BATCH:
+            batches.append(_trimmed(batch))
+            batch = []
+    text = pa.concat_arrays([*batches, _trimmed(batch)])
+    batches.clear()
+    cells = Cells(text, markers, np.array(native) if separator is None else None)
+
+    at = np.full((len(lines), widest), PADDING, dtype=np.int32)
+    at[np.arange(widest) < np.array(widths, dtype=int)[:, None]] = np.arange(1, len(text))
+    grid = Grid(cells, at, np.array(lines), np.array(widths), separator)
+    return grid.rows(np.flatnonzero(grid.filled().any(axis=1)))
+
+
+def _trimmed(texts: list[str]) -> pa.Array:
+    return pc.utf8_trim_whitespace(pa.array(texts, pa.large_string()))

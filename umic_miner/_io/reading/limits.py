@@ -1,0 +1,13 @@
+"""How large a text file or workbook may be. Reading one takes many times its size in memory."""
+
+MOST_BYTES = 2**30
+MOST_CELLS = 100_000_000
+LIMITS = f"{MOST_BYTES // 2**30} GiB uncompressed and {MOST_CELLS // 10**6} million cells"
+
+
+def check_size(*, n_bytes: int = 0, n_cells: int = 0) -> None:
+    if n_bytes > MOST_BYTES or n_cells > MOST_CELLS:
+        raise ValueError(
+            f"it is beyond the limit for text files and workbooks ({LIMITS}). "
+            "Save it as Parquet, or keep fewer rows."
+        )
