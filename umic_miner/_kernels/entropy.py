@@ -1,0 +1,60 @@
+"""Entropy in fixed point.
+
+With T[m] = m log m, a bin of `size` points whose rows hold `count` each costs
+T[size] - sum(T[count]): `size` times its entropy. Information is a difference of such costs, so
+no loop takes a logarithm, and integer sums give the same bits in any order.
+"""
+
+import functools
+import math
+
+import numpy as np
+
+from umic_miner._kernels.jit import inline
+
+MAX_POINTS = 2**30
+
+
+def entropy_table(points: int) -> np.ndarray:
+    """T[m] for m up to `points` at least."""
+    size = 1 << max(points - 1, 15).bit_length()
+    return _small_table(size) if size <= 2**17 else _table(size)
+
+
+def _table(size: int) -> np.ndarray:
+    # Only the logarithms of primes are rounded. Then log(ab) = log a + log b holds exactly, and
+    # so scores that are equal in exact arithmetic come out equal.
+    one_bit = 2 ** min(36, 57 - size.bit_length())
+    logs = np.zeros(size + 1, dtype=np.int64)
+    for prime in _primes(size):
+        rounded = round(math.log2(prime) * one_bit)
+        power = prime
+        while power <= size:
+            logs[power::power] += rounded
+            power *= prime
+    return logs * np.arange(size + 1)
+
+
+_small_table = functools.cache(_table)
+
+
+def _primes(limit: int) -> list[int]:
+    is_prime = np.arange(limit + 1) > 1
+    for factor in range(2, math.isqrt(limit) + 1):
+        is_prime[factor * factor :: factor] = False
+    return np.flatnonzero(is_prime).tolist()
+
+
+@inline
+def full_information(table: np.ndarray, points: int, bins: int) -> int:
+    """points * log(bins): the information that scores 1."""
+    return points * (table[bins] // bins)
+
+
+@inline
+def partition_cost(table: np.ndarray, cuts: np.ndarray) -> int:
+    """The entropy of a partition, times its points. `cuts` includes both ends."""
+    cost = table[cuts[-1]]
+    for part in range(len(cuts) - 1):
+        cost -= table[cuts[part + 1] - cuts[part]]
+    return cost

@@ -1,0 +1,204 @@
+"""U-MIC: the best normalised information over uniform grids (Mousavi and Baraniuk, Algorithm 2).
+
+One summed-area table, taken at the edges of many grids at once, gives each cell of each of those
+grids as a difference of its corners.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from umic_miner._kernels.budget import grid_budget
+from umic_miner._kernels.entropy import full_information, partition_cost
+from umic_miner._kernels.jit import inline, kernel, step, unsigned
+from umic_miner._kernels.pairs import Axis, Batch, Columns, align
+from umic_miner._kernels.uniform import cut_evenly, cuts_for, cuts_length
+
+FIRST_BAND = 8  # short sides below this share a table; after it, each doubling shares one
+
+
+class Areas(NamedTuple):
+    """Settings and scratch space of the U-MIC kernel."""
+
+    alpha: float
+    by_rank: bool
+    table: np.ndarray  # m log m
+    ordered: np.ndarray
+    cuts: np.ndarray  # for x and y, where the stored ones do not apply
+    marks: np.ndarray
+    long_line: np.ndarray  # position -> line of the summed-area table
+    short_line: np.ndarray
+    sums: np.ndarray
+
+
+def _table_cells(points: int, budget: int, levels: int) -> int:
+    def lines(first: int, last: int) -> int:
+        return min(sum(range(first - 1, last)) + 2, points + 1)
+
+    # Short sides that come from levels: cells fall with their number, until two bins remain.
+    cells = max((lines(2, budget // 3) + 3) * 4, (levels + 3) ** 2)
+    cells = max([cells] + [lines(2, max(budget // q, 2)) * (q + 1) for q in range(3, levels + 1)])
+    first, longest = 2, math.isqrt(budget)
+    while first <= longest:
+        after = max(2 * first, FIRST_BAND)
+        cells = max(cells, lines(2, budget // first) * lines(first, min(after - 1, longest)))
+        first = after
+    return cells
+
+
+def areas_bytes(points: int, budget: int, levels: int) -> int:
+    return 4 * (_table_cells(points, budget, levels) + 2 * cuts_length(budget // 2)) + 17 * points
+
+
+def new_areas(
+    points: int, budget: int, levels: int, alpha: float, by_rank: bool, table: np.ndarray
+) -> Areas:
+    """Space for any pair of up to `points` rows, `budget` cells and `levels` fixed bins."""
+    return Areas(
+        alpha,
+        by_rank,
+        table,
+        ordered=np.empty(points),
+        cuts=np.empty((2, cuts_length(budget // 2)), np.uint32),
+        marks=np.zeros(points + 1, np.uint8),
+        long_line=np.empty(points + 1, np.uint32),
+        short_line=np.empty(points + 1, np.uint32),
+        sums=np.empty(_table_cells(points, budget, levels), np.uint32),
+    )
+
+
+@kernel
+def store_cuts(columns: Columns, batch: Batch, areas: Areas, stored: np.ndarray) -> None:
+    """Cut each column of `batch.xs` once, for all the pairs that use every row."""
+    for index in range(len(batch.xs)):
+        if batch.stop[0]:
+            return
+        axis, _ = align(columns, batch, index)
+        most_bins = grid_budget(len(axis.rows), areas.alpha) // 2
+        cut_evenly(axis, areas.by_rank, most_bins, areas.ordered, stored[index])
+
+
+@kernel
+def umic(
+    columns: Columns, batch: Batch, areas: Areas, stored: np.ndarray, scores: np.ndarray
+) -> None:
+    """Each pair's U-MIC."""
+    for pair in range(len(batch.xs)):
+        x, y = align(columns, batch, pair)
+        budget = grid_budget(len(x.rows), areas.alpha)
+        if len(x.rows) == columns.values.shape[1]:
+            x_cuts, y_cuts = stored[batch.xs[pair]], stored[batch.ys[pair]]
+        else:
+            x_cuts, y_cuts = areas.cuts[0], areas.cuts[1]
+            cut_evenly(x, areas.by_rank, budget // 2, areas.ordered, x_cuts)
+            cut_evenly(y, areas.by_rank, budget // 2, areas.ordered, y_cuts)
+        if x.fixed or y.fixed:
+            along, across, cuts = (x, y, x_cuts) if y.fixed else (y, x, y_cuts)
+            scores[pair] = _best_on_levels(along, across.starts, cuts, budget, areas)
+        else:
+            scores[pair] = max(
+                best_wide_grid(x.partner, x_cuts, y_cuts, budget, areas, batch.stop),
+                best_wide_grid(y.partner, y_cuts, x_cuts, budget, areas, batch.stop),
+            )
+        if batch.stop[0]:
+            return
+
+
+@step
+def best_wide_grid(
+    partner: np.ndarray,
+    long_cuts: np.ndarray,
+    short_cuts: np.ndarray,
+    budget: int,
+    areas: Areas,
+    stop: np.ndarray,
+) -> float:
+    """The best score among grids with at least as many columns (`long_cuts`) as rows."""
+    best, stride, band_end = 0.0, 0, 2
+    for rows in range(2, int(math.sqrt(budget)) + 1):
+        if stop[0]:
+            break
+        if rows == band_end:
+            band_end = max(2 * rows, FIRST_BAND)
+            short = short_cuts[cuts_for(rows, min(band_end - 1, int(math.sqrt(budget))))]
+            stride = _sum_areas(partner, long_cuts[cuts_for(rows, budget // rows)], short, areas)
+        row_cuts, most = short_cuts[cuts_for(rows, rows)], 0
+        for width in range(rows, budget // rows + 1):
+            most = max(
+                most, _information(long_cuts[cuts_for(width, width)], row_cuts, stride, areas)
+            )
+        best = max(best, most / full_information(areas.table, len(partner), rows))
+    return best
+
+
+@inline
+def _best_on_levels(
+    axis: Axis, levels: np.ndarray, cuts: np.ndarray, budget: int, areas: Areas
+) -> float:
+    rows = len(levels) - 1
+    first, last = 2, max(budget // rows, 2)
+    if axis.fixed:
+        first = last = len(axis.starts) - 1
+    every_cut = axis.starts if axis.fixed else cuts[cuts_for(first, last)]
+    stride = _sum_areas(axis.partner, every_cut, levels, areas)
+    best = 0.0
+    for width in range(first, last + 1):
+        column_cuts = axis.starts if axis.fixed else cuts[cuts_for(width, width)]
+        full = full_information(areas.table, len(axis.rows), min(width, rows))
+        best = max(best, _information(column_cuts, levels, stride, areas) / full)
+    return best
+
+
+@step
+def _sum_areas(
+    partner: np.ndarray, long_cuts: np.ndarray, short_cuts: np.ndarray, areas: Areas
+) -> int:
+    """Count the points below and left of every crossing of cuts; return the table's width."""
+    points, sums = len(partner), areas.sums
+    width = _number_lines(long_cuts, areas.marks[: points + 1], areas.long_line)
+    height = _number_lines(short_cuts, areas.marks[: points + 1], areas.short_line)
+    for cell in range(width * height):
+        sums[cell] = 0
+    stride, inside = unsigned(width), sums[width + 1 :]
+    for position in range(points):
+        inside[areas.short_line[partner[position]] * stride + areas.long_line[position]] += 1
+    for level in range(1, height):
+        below, here = sums[(level - 1) * width :], sums[level * width :]
+        total = 0
+        for cell in range(width):
+            total += here[cell]
+            here[cell] = below[cell] + total
+    return width
+
+
+@inline
+def _number_lines(cuts: np.ndarray, marks: np.ndarray, line_of: np.ndarray) -> int:
+    """Number the distinct cuts from 0; every position gets the last one at or before it."""
+    for cut in cuts:
+        marks[cut] = 1
+    line = -1
+    for position in range(len(marks)):
+        line += marks[position]
+        line_of[position] = line
+    for position in range(len(marks)):
+        marks[position] = 0
+    return line + 1
+
+
+@inline
+def _information(column_cuts: np.ndarray, row_cuts: np.ndarray, stride: int, areas: Areas) -> int:
+    """The mutual information of one grid, times its points."""
+    table, sums = areas.table, areas.sums
+    information = partition_cost(table, column_cuts)
+    for row in range(len(row_cuts) - 1):
+        bottom = areas.short_line[row_cuts[row]] * unsigned(stride)
+        top = areas.short_line[row_cuts[row + 1]] * unsigned(stride)
+        before = unsigned(0)
+        for column in range(1, len(column_cuts)):
+            edge = areas.long_line[column_cuts[column]]
+            through = sums[top + edge] - sums[bottom + edge]
+            information += table[through - before]
+            before = through
+        information -= table[before]
+    return information
