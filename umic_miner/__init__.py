@@ -7,14 +7,25 @@ from umic_miner._version import __version__
 
 if _typing.TYPE_CHECKING:
     from umic_miner._io.reading.table import read_table
+    from umic_miner._matrix import to_matrix
+    from umic_miner._pair import mic, umic
+    from umic_miner._scan import scan
 
 # Each name loads on first use, so that `umic-miner --help` never waits for Numba or pandas.
-_HOMES: dict[str, str] = {
+_HOMES = {
+    "mic": "_pair",
     "read_table": "_io.reading.table",
+    "scan": "_scan",
+    "to_matrix": "_matrix",
+    "umic": "_pair",
 }
 __all__ = [
     "__version__",
+    "mic",
     "read_table",
+    "scan",
+    "to_matrix",
+    "umic",
 ]
 
 

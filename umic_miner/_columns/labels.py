@@ -1,0 +1,43 @@
+"""Finding columns by the names that users give."""
+
+from collections.abc import Hashable, Iterable
+
+import pandas as pd
+
+from umic_miner._messages import suggestion
+
+Labels = Hashable | Iterable[Hashable]
+
+
+class Finder:
+    """Looks labels up exactly: no partial tuples, no date strings, and True is not 1."""
+
+    def __init__(self, labels: pd.Index) -> None:
+        self._positions = {_key(label): position for position, label in enumerate(labels)}
+        self._labels = labels
+
+    def one(self, label: object, option: str) -> int:
+        if not self._has(label):
+            raise ValueError(
+                f"{option} names {label!r}, which is not a column.{suggestion(label, self._labels)}"
+            )
+        return self._positions[_key(label)]
+
+    def several(self, labels: Labels, option: str) -> list[int]:
+        """The positions of one label or of many, without repeats, in the order given."""
+        if self._has(labels) or isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
+            return [self.one(labels, option)]
+        positions = list(dict.fromkeys(self.one(label, option) for label in labels))
+        if not positions:
+            raise ValueError(f"{option} is empty; name at least one column, or leave it out.")
+        return positions
+
+    def _has(self, label: object) -> bool:
+        try:
+            return _key(label) in self._positions
+        except TypeError:  # unhashable
+            return False
+
+
+def _key(label: object) -> tuple[bool, object]:
+    return pd.api.types.is_bool(label), label

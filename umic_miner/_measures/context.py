@@ -1,0 +1,103 @@
+"""What every measure is given: the prepared columns, the settings and the pairs to score."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from umic_miner._columns.encode import Encoded
+from umic_miner._columns.prepare import distinct_values
+from umic_miner._kernels.budget import largest_budget
+from umic_miner._kernels.entropy import entropy_table
+from umic_miner._kernels.pairs import CONSTANT, FIXED, Batch, Columns, census, lineup_space
+
+Scores = dict[str, np.ndarray]
+
+
+def stop_flag() -> np.ndarray:
+    """Kernels return early, their results void, once this is set."""
+    return np.zeros(1, np.uint8)
+
+
+class Size(NamedTuple):
+    """The most that any pair of a table asks for. Time and memory estimates start here."""
+
+    points: int
+    budget: int
+    levels: int
+    c: float
+
+
+def size_of(columns: Sequence[Encoded], alpha: float, c: float) -> Size:
+    """The size of a table whose columns have yet to be sorted."""
+    points = len(columns[0].values)
+    levels = [
+        int(np.nanmax(column.values, initial=0)) + 1
+        for column in columns
+        if column.kind == "nominal"
+    ]
+    return Size(points, largest_budget(points, alpha), max(levels, default=0), c)
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Some pairs of columns, and what their shared rows are like."""
+
+    xs: np.ndarray
+    ys: np.ndarray
+    n: np.ndarray
+    varied: np.ndarray  # neither column is constant
+    fixed: np.ndarray  # a column has three or more unordered levels
+    shuffles: np.ndarray  # see Batch
+    stop: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.xs)
+
+    def __getitem__(self, chosen: np.ndarray) -> "Pairs":
+        if chosen.dtype == bool and chosen.all():
+            return self
+        per_pair = (self.xs, self.ys, self.n, self.varied, self.fixed, self.shuffles)
+        xs, ys, n, varied, fixed, shuffles = (values[chosen] for values in per_pair)
+        return Pairs(xs, ys, n, varied, fixed, shuffles, self.stop)
+
+
+@dataclass(frozen=True)
+class Context:
+    """One table's prepared columns under one set of options. Threads share it."""
+
+    columns: Columns
+    alpha: float  # or AUTO
+    c: float  # infinite for the heuristic-free search
+    seed: int = 0
+    _kept: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @functools.cached_property
+    def size(self) -> Size:
+        points = self.columns.values.shape[1]
+        nominal = self.columns.nominal
+        levels = int(distinct_values(self.columns)[nominal].max()) if nominal.any() else 0
+        return Size(points, largest_budget(points, self.alpha), levels, self.c)
+
+    @property
+    def entropy(self) -> np.ndarray:
+        return self.keep("entropy", lambda: entropy_table(self.size.points))
+
+    def keep(self, name: str, build: Callable[[], Any]) -> Any:
+        """Build something once for all pairs. Two threads may race; they build the same."""
+        if name not in self._kept:
+            self._kept[name] = build()
+        return self._kept[name]
+
+    def pairs(self, xs: np.ndarray, ys: np.ndarray, stop: np.ndarray) -> Pairs:
+        """Look at the shared rows of these pairs. Only the `varied` ones can be scored."""
+        xs, ys = np.array(xs, np.int64), np.array(ys, np.int64)
+        n, variety = np.empty(len(xs), np.int64), np.empty((2, len(xs)), np.uint8)
+        census(self.columns, xs, ys, n, variety)
+        varied, fixed = np.minimum(*variety) != CONSTANT, np.maximum(*variety) == FIXED
+        return Pairs(xs, ys, n, varied, fixed, np.zeros(len(xs), np.uint64), stop)
+
+    def batch(self, pairs: Pairs) -> Batch:
+        return Batch(pairs.xs, pairs.ys, pairs.shuffles, lineup_space(self.size.points), pairs.stop)

@@ -1,0 +1,98 @@
+"""MIC and the rest of the MINE family, for many pairs at once."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from umic_miner._kernels.budget import grid_budget
+from umic_miner._kernels.grids import Grids, grids_bytes, new_grids
+from umic_miner._kernels.matrix import level_scores, oriented_entries
+from umic_miner._kernels.mic import mic_above
+from umic_miner._measures.characteristic import Matrices, layout
+from umic_miner._measures.context import Context, Pairs, Scores, Size
+
+_ENTRIES_AT_ONCE = 2**20
+
+
+def scratch_bytes(size: Size) -> int:
+    return grids_bytes(*size)
+
+
+def grids_for(context: Context, pairs: Pairs) -> Grids:
+    points, budget, levels, c = context.size
+    return new_grids(points, budget, levels, context.alpha, c, context.entropy, pairs.stop)
+
+
+def mic_or_floor(context: Context, pairs: Pairs, floors: np.ndarray) -> np.ndarray:
+    """Each pair's MIC where that is above its floor; elsewhere, no more than the floor."""
+    scores = np.empty(len(pairs))
+    plain = pairs[~pairs.fixed]
+    found = np.empty(len(plain))
+    if len(plain):
+        floors = np.maximum(floors[~pairs.fixed], 0.0)
+        mic_above(context.columns, context.batch(plain), grids_for(context, plain), floors, found)
+    scores[~pairs.fixed] = found
+    scores[pairs.fixed] = _on_levels(context, pairs[pairs.fixed])[0]
+    return scores
+
+
+def mic(context: Context, pairs: Pairs) -> Scores:
+    return {"mic": mic_or_floor(context, pairs, np.zeros(len(pairs)))}
+
+
+def family(context: Context, pairs: Pairs) -> Scores:
+    """Everything that the whole matrix gives."""
+    names = ("mic", "mas", "mev", "mcn", "tic", "gmic", "mic_e", "tic_e")
+    scores = {name: np.full(len(pairs), np.nan) for name in names}
+    for chosen, matrices, equi_matrices in matrices_of(context, pairs, equi_only=False):
+        found = (
+            *(matrices.mic(), matrices.mas(), matrices.mev(), matrices.mcn()),
+            *(matrices.tic(), matrices.gmic(), equi_matrices.mic(), equi_matrices.tic()),
+        )
+        for name, values in zip(names, found, strict=True):
+            scores[name][chosen] = values
+    largest, mean = _on_levels(context, pairs[pairs.fixed])
+    scores["mic"][pairs.fixed] = scores["mic_e"][pairs.fixed] = largest
+    scores["tic"][pairs.fixed] = scores["tic_e"][pairs.fixed] = mean
+    return scores
+
+
+def equi_family(context: Context, pairs: Pairs) -> Scores:
+    """What the equicharacteristic matrix gives; it needs far fewer columns per grid."""
+    largest, mean = np.empty((2, len(pairs)))
+    for chosen, _, matrices in matrices_of(context, pairs, equi_only=True):
+        largest[chosen], mean[chosen] = matrices.mic(), matrices.tic()
+    largest[pairs.fixed], mean[pairs.fixed] = _on_levels(context, pairs[pairs.fixed])
+    return {"mic_e": largest, "tic_e": mean}
+
+
+def matrices_of(
+    context: Context, pairs: Pairs, *, equi_only: bool
+) -> Iterator[tuple[np.ndarray, Matrices, Matrices]]:
+    """Indices of pairs with one budget, their characteristic and equicharacteristic matrices.
+
+    Pairs with fixed bins have neither, and are passed over.
+    """
+    sizes, size_of = np.unique(pairs.n, return_inverse=True)
+    budgets = np.array([grid_budget(int(n), context.alpha) for n in sizes], np.int64)[size_of]
+    grids = grids_for(context, pairs)
+    for budget in np.unique(budgets[~pairs.fixed]).tolist():
+        shapes = layout(budget)
+        alike = np.flatnonzero((budgets == budget) & ~pairs.fixed)
+        step = max(_ENTRIES_AT_ONCE // len(shapes.y_bins), 1)
+        for first in range(0, len(alike), step):
+            chosen = alike[first : first + step]
+            entries = np.zeros((len(chosen), 2, len(shapes.y_bins)))
+            batch = context.batch(pairs[chosen])
+            oriented_entries(context.columns, batch, grids, equi_only, entries)
+            by_y, by_x = np.clip(entries[:, 0], 0, 1), np.clip(entries[:, 1, shapes.mirror], 0, 1)
+            equi = np.where(shapes.y_bins > shapes.x_bins, by_y, by_x)
+            yield chosen, Matrices(shapes, np.maximum(by_y, by_x)), Matrices(shapes, equi)
+
+
+def _on_levels(context: Context, pairs: Pairs) -> np.ndarray:
+    scores = np.empty((2, len(pairs)))
+    if len(pairs):
+        grids, entries = grids_for(context, pairs), np.empty(context.size.budget)
+        level_scores(context.columns, context.batch(pairs), grids, entries, scores)
+    return np.clip(scores, 0, 1)

@@ -1,0 +1,102 @@
+"""The table of measures. A new measure is one kernel and one row here."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from umic_miner._measures import correlation, costs, mine, uniform
+from umic_miner._measures.context import Context, Pairs, Scores, Size
+
+DECIMALS = 12  # rounding keeps float noise out of the order and of comparisons with a threshold
+
+
+def _nothing(size: Size) -> int:
+    return 0
+
+
+@dataclass(frozen=True)
+class Pass:
+    """One visit to each pair, which may give several measures."""
+
+    score: Callable[[Context, Pairs], Scores]
+    seconds: Callable[[Size], float]  # per pair
+    thread_bytes: Callable[[Size], int] = _nothing
+    column_bytes: Callable[[Size], int] = _nothing
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A result column: it comes from a pass, or by a formula from what it needs."""
+
+    source: Pass | Callable[..., np.ndarray]
+    needs: tuple[str, ...] = ()
+    signed: bool = False
+
+
+_MATRIX = Pass(mine.family, costs.matrix, mine.scratch_bytes)
+_EQUI_MATRIX = Pass(mine.equi_family, costs.equi_matrix, mine.scratch_bytes)
+_UMIC_MEMORY = (uniform.scratch_bytes, uniform.column_bytes)
+
+# In order of evaluation: a pass that also gives later measures spares them their own.
+MEASURES: dict[str, Measure] = {
+    "mas": Measure(_MATRIX),
+    "mev": Measure(_MATRIX),
+    "mcn": Measure(_MATRIX),
+    "tic": Measure(_MATRIX),
+    "gmic": Measure(_MATRIX),
+    "mic_e": Measure(_EQUI_MATRIX),
+    "tic_e": Measure(_EQUI_MATRIX),
+    "mic": Measure(Pass(mine.mic, costs.mic, mine.scratch_bytes)),
+    "umic": Measure(Pass(uniform.umic, costs.umic, *_UMIC_MEMORY)),
+    "umic_rank": Measure(Pass(uniform.umic_rank, costs.umic, *_UMIC_MEMORY)),
+    "pearson": Measure(Pass(correlation.pearson, costs.linear), signed=True),
+    "spearman": Measure(Pass(correlation.spearman, costs.linear), signed=True),
+    "nonlinearity": Measure(lambda mic, r: mic - r**2, needs=("mic", "pearson")),
+}
+
+
+def with_needs(names: Iterable[str]) -> list[str]:
+    """The measures and all that they need, in order of evaluation."""
+    wanted = set(names)
+    for name in reversed(MEASURES):
+        if name in wanted:
+            wanted.update(MEASURES[name].needs)
+    return [name for name in MEASURES if name in wanted]
+
+
+def passes(names: Iterable[str]) -> list[Pass]:
+    sources = (MEASURES[name].source for name in with_needs(names))
+    return list(dict.fromkeys(source for source in sources if isinstance(source, Pass)))
+
+
+def score(
+    context: Context, pairs: Pairs, names: Iterable[str], known: Scores | None = None
+) -> Scores:
+    """The named measures of varied pairs, with any that came along or were `known` already."""
+    scores = dict(known or {})
+    for name in with_needs(names):
+        measure = MEASURES[name]
+        if name in scores:
+            continue
+        if not len(pairs):
+            found = {name: np.empty(0)}
+        elif isinstance(measure.source, Pass):
+            found = measure.source.score(context, pairs)
+        else:
+            found = {name: measure.source(*(scores[need] for need in measure.needs))}
+        if pairs.stop[0]:
+            raise InterruptedError("The scan was stopped.")
+        scores = {name: rounded(values) for name, values in found.items()} | scores
+    return scores
+
+
+def rounded(values: np.ndarray) -> np.ndarray:
+    with np.errstate(all="ignore"):
+        return values.round(DECIMALS) + 0.0  # adding zero turns -0.0 into 0.0
+
+
+def sort_key(name: str, values: np.ndarray) -> np.ndarray:
+    """What a ranking sorts, highest first: magnitude if signed, and nulls below everything."""
+    key = np.abs(values) if MEASURES[name].signed else values
+    return np.where(np.isnan(key), -np.inf, key)

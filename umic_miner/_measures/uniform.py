@@ -1,0 +1,56 @@
+"""U-MIC, of values or of ranks, for many pairs at once."""
+
+import numpy as np
+
+from umic_miner._kernels import umic as kernels
+from umic_miner._kernels.uniform import cuts_length
+from umic_miner._measures.context import Context, Pairs, Scores, Size
+
+
+def scratch_bytes(size: Size) -> int:
+    return kernels.areas_bytes(size.points, size.budget, size.levels)
+
+
+def column_bytes(size: Size) -> int:
+    return 4 * cuts_length(size.budget // 2)
+
+
+def umic(context: Context, pairs: Pairs) -> Scores:
+    return {"umic": _score(context, pairs, by_rank=False)}
+
+
+def umic_rank(context: Context, pairs: Pairs) -> Scores:
+    return {"umic_rank": _score(context, pairs, by_rank=True)}
+
+
+def areas_for(context: Context, by_rank: bool) -> kernels.Areas:
+    points, budget, levels, _ = context.size
+    return kernels.new_areas(points, budget, levels, context.alpha, by_rank, context.entropy)
+
+
+def _score(context: Context, pairs: Pairs, by_rank: bool) -> np.ndarray:
+    areas, scores = areas_for(context, by_rank), np.empty(len(pairs))
+    stored = _stored_cuts(context, pairs, areas)
+    kernels.umic(context.columns, context.batch(pairs), areas, stored, scores)
+    return np.minimum(scores, 1.0)
+
+
+def _stored_cuts(context: Context, pairs: Pairs, areas: kernels.Areas) -> np.ndarray:
+    """The cuts of whole columns, made when a pair that uses every row first needs them."""
+    count, (points, budget, _, _) = len(context.columns.present), context.size
+    stored, ready = context.keep(
+        f"cuts by rank: {areas.by_rank}",
+        lambda: (np.empty((count, cuts_length(budget // 2)), np.uint32), np.zeros(count, bool)),
+    )
+    needed = np.zeros(count, bool)
+    whole = pairs.n == points
+    needed[pairs.xs[whole]] = needed[pairs.ys[whole]] = True
+    missing = np.flatnonzero(needed & ~ready)
+    if len(missing):
+        # Built apart and then copied: another thread may be reading the same cuts already.
+        fresh = np.empty((len(missing), stored.shape[1]), np.uint32)
+        alone = context.pairs(missing, missing, pairs.stop)
+        kernels.store_cuts(context.columns, context.batch(alone), areas, fresh)
+        if not pairs.stop[0]:
+            stored[missing], ready[missing] = fresh, True
+    return stored

@@ -1,0 +1,124 @@
+"""`scan`: the main call."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable
+
+import pandas as pd
+
+from umic_miner._columns.labels import Labels
+from umic_miner._io.write import check_output, write_result
+from umic_miner._job import build_job
+from umic_miner._messages import warn
+from umic_miner._options import (
+    DEFAULT_MEASURES,
+    Alpha,
+    check_n_jobs,
+    check_progress,
+    check_scoring,
+)
+from umic_miner._result import ranked_frame, result_attrs
+from umic_miner._schedule.drive import drive, estimated_seconds
+from umic_miner._schedule.limits import warn_if_long
+from umic_miner._schedule.progress import compile_notice
+from umic_miner._schedule.ranking import InMemory
+from umic_miner._schedule.threads import Threads
+from umic_miner._selection import PairList, select
+
+
+def scan(
+    data: object,
+    *,
+    columns: Labels | None = None,
+    target: Labels | None = None,
+    other: object | None = None,
+    pairs: PairList | None = None,
+    by: Labels | None = None,
+    measures: str | Iterable[str] = DEFAULT_MEASURES,
+    alpha: Alpha = 0.6,
+    c: float | None = 15,
+    min_rows: int = 10,
+    seed: int = 0,
+    rank_by: str | None = None,
+    top_k: int | None = None,
+    min_score: float | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    output: str | os.PathLike[str] | None = None,
+) -> pd.DataFrame:
+    """Score pairs of columns, each on the rows where both are present, and rank them.
+
+    Args:
+        data: A DataFrame, 2-D NumPy array, Arrow table, Polars frame or dict of arrays, with
+            one variable in each column. It is never changed.
+        columns: Use only these columns.
+        target: A column, or several, to score against each of the rest.
+        other: A second table. Every column of `data` is scored against every column of it,
+            with rows aligned on the index.
+        pairs: Score only these pairs of column names, in the orientation given.
+        by: A column, or several, whose groups of rows are scanned and ranked separately.
+        measures: The score columns of the result; docs/scores.md describes each.
+        alpha: Grids have at most `n ** alpha` cells. From 4 up it is that number itself, and
+            "auto" picks an exponent that falls as `n` grows.
+        c: MIC considers at most `c` candidate cuts per column of a grid. None considers all.
+        min_rows: Pairs with fewer shared rows are left out.
+        seed: Seeds everything that is drawn at random.
+        rank_by: The measure to sort by, highest first; by default, the first measure.
+        top_k: Return only this many rows (per group): exactly the head of the full table.
+        min_score: Return only rows whose `rank_by` (its magnitude, if signed) is at least this.
+        n_jobs: The number of threads; by default, one per usable core.
+        progress: Whether to show a progress bar; by default, in a terminal or notebook.
+        output: Also write the result to this .parquet, .csv or .tsv file.
+
+    Returns:
+        The columns `rank`, `x`, `y`, `n` and the measures, after `group` if `by` is given.
+        `attrs["umic_miner"]` has the options, the skipped columns and the pairs left out.
+
+    >>> import numpy as np
+    >>> x = np.linspace(-1, 1, 100)
+    >>> table = {"x": x, "parabola": x**2, "noise": np.random.default_rng(0).random(100)}
+    >>> scan(table, measures=["mic", "pearson"], top_k=1)
+       rank  x         y    n  mic  pearson
+    0     1  x  parabola  100  1.0      0.0
+    """
+    scoring = check_scoring(
+        measures=measures,
+        rank_by=rank_by,
+        top_k=top_k,
+        min_score=min_score,
+        min_rows=min_rows,
+        alpha=alpha,
+        c=c,
+        seed=seed,
+    )
+    threads, progress = check_n_jobs(n_jobs), check_progress(progress)
+    destination = None if output is None else check_output(output)
+    selection = select(
+        data,
+        columns=columns,
+        target=target,
+        other=other,
+        pairs=pairs,
+        by=by,
+        alpha=scoring.alpha,
+        min_rows=scoring.min_rows,
+    )
+    job = build_job(selection, scoring, threads, held_in_memory=True)
+    pruned = job.top_k is not None or job.min_score is not None
+    warn_if_long(job.total, estimated_seconds(job), threads, pruned=pruned)
+
+    collected = InMemory(job)
+    with compile_notice():
+        drive(job, Threads(job, threads), collected, progress)
+    if collected.left_out.total() == job.total:
+        warn(f"No pair could be scored: {' or '.join(collected.left_out)}.")
+    frames = [
+        ranked_frame(selection, group, ranking.best())
+        for group, ranking in enumerate(collected.rankings)
+    ]
+    result = frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
+    left_out = collected.left_out + Counter(selection.left_out)
+    result.attrs = result_attrs(selection.record | scoring.record(), selection.skipped, left_out)
+    if destination is not None:
+        write_result([result], result.attrs, destination)
+    return result

@@ -1,0 +1,64 @@
+"""Saying at the start when a scan cannot fit, or will take long."""
+
+from collections.abc import Iterable
+
+from umic_miner._columns.prepare import BYTES_PER_CELL
+from umic_miner._kernels.entropy import MAX_POINTS
+from umic_miner._measures.context import Size
+from umic_miner._measures.table import passes
+from umic_miner._messages import warn
+from umic_miner._schedule.machine import usable_memory
+
+LONG_SECONDS = 60
+
+
+def check_working_memory(measures: Iterable[str], size: Size, columns: int, threads: int) -> float:
+    """Refuse a table whose scoring cannot fit; otherwise return the bytes that are left."""
+    if size.points > MAX_POINTS:
+        raise ValueError(f"At most {MAX_POINTS:,} rows can be scored; take a sample.")
+    visits = passes(measures)
+    per_column = (BYTES_PER_CELL + 16) * size.points + sum(v.column_bytes(size) for v in visits)
+    per_thread = 64 * size.points + max(visit.thread_bytes(size) for visit in visits)
+    needed, memory = columns * per_column + threads * per_thread, usable_memory()
+    if needed > memory:
+        raise MemoryError(
+            f"Scoring {columns:,} columns of {size.points:,} rows on grids of up to "
+            f"{size.budget:,} cells needs about {_gigabytes(needed)} of memory, and there is "
+            f'{_gigabytes(memory)}. Use alpha="auto" or a smaller alpha, a smaller c, fewer '
+            "columns or rows, or a lower n_jobs."
+        )
+    return memory - needed
+
+
+def check_result_memory(rows: int, measures: int, memory: float) -> None:
+    # Ranking holds the rows twice, and the result has two labels and a rank as well.
+    needed = rows * (2 * 8 * (measures + 2) + 48)
+    if needed > memory:
+        raise MemoryError(
+            f"A result of {rows:,} rows needs about {_gigabytes(needed)} of memory, and "
+            f"{_gigabytes(memory)} is left for it. Pass top_k to keep only the best rows, or "
+            "use scan_to_parquet to write them all to disk."
+        )
+
+
+def warn_if_long(pairs: int, seconds: float, workers: int, *, pruned: bool) -> None:
+    """`seconds` is the estimate for one core."""
+    seconds /= min(workers, pairs)
+    if seconds > LONG_SECONDS:
+        warn(
+            f"Scoring {pairs:,} pair{'s' * (pairs > 1)} will take "
+            f"{'up to ' * pruned}about {_duration(seconds)} on {workers} "
+            f'core{"s" * (workers > 1)}. To shorten it, use alpha="auto", measures=["umic"] '
+            "or top_k."
+        )
+
+
+def _gigabytes(count: float) -> str:
+    return f"{count / 1e9:,.1f} GB"
+
+
+def _duration(seconds: float) -> str:
+    for unit, length in (("days", 86_400), ("hours", 3_600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{round(seconds, -1):.0f} seconds"

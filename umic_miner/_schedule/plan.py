@@ -1,0 +1,32 @@
+"""Cutting a scan into tasks."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from umic_miner._measures.context import Size
+from umic_miner._measures.table import passes
+from umic_miner._schedule.tasks import Span
+from umic_miner._schedule.threads import Runner
+
+_MOST_PAIRS = 2**16  # bounds a task's memory
+
+
+def seconds_per_pair(measures: Iterable[str], size: Size) -> float:
+    return sum(visit.seconds(size) for visit in passes(measures))
+
+
+def spans(undone: Sequence[Span], seconds: float, runner: Runner) -> Iterator[Span]:
+    """Split work that takes about `seconds` per pair.
+
+    Idle workers take the next span, and spans shrink towards the end, so that all finish together
+    however unequal the pairs are.
+    """
+    left = sum(len(whole) for whole in undone)
+    longest = min(runner.task_seconds / seconds, _MOST_PAIRS)
+    for whole in undone:
+        first = whole.first
+        while first < whole.last:
+            share = left / (4 * runner.workers) if runner.workers > 1 else longest
+            length = max(int(min(max(share, longest / 32), longest)), 1)
+            span = Span(whole.group, first, min(first + length, whole.last))
+            yield span
+            first, left = span.last, left - len(span)

@@ -1,0 +1,45 @@
+"""Scored pairs, and their order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from umic_miner._measures.context import Scores
+from umic_miner._measures.table import sort_key
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Scored pairs of one group."""
+
+    numbers: np.ndarray  # in the scan's pair space; the lower number wins a tie
+    n: np.ndarray
+    scores: Scores
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, chosen: np.ndarray | slice) -> "Rows":
+        scores = {name: values[chosen] for name, values in self.scores.items()}
+        return Rows(self.numbers[chosen], self.n[chosen], scores)
+
+    def key(self, rank_by: str) -> np.ndarray:
+        return sort_key(rank_by, self.scores[rank_by])
+
+
+def no_rows(names: Sequence[str]) -> Rows:
+    return Rows(np.empty(0, np.int64), np.empty(0, np.int64), {name: np.empty(0) for name in names})
+
+
+def joined(parts: Sequence[Rows]) -> Rows:
+    return Rows(
+        np.concatenate([part.numbers for part in parts]),
+        np.concatenate([part.n for part in parts]),
+        {name: np.concatenate([part.scores[name] for part in parts]) for name in parts[0].scores},
+    )
+
+
+def ranked(rows: Rows, rank_by: str, top_k: int | None = None) -> Rows:
+    """The rows, best first."""
+    return rows[np.lexsort((rows.numbers, -rows.key(rank_by)))[:top_k]]

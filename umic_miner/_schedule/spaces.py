@@ -1,0 +1,54 @@
+"""The pairs of a scan, numbered in the order that breaks ties. They are never all listed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class AllPairs:
+    """Every column with every later one."""
+
+    columns: int
+
+    def __len__(self) -> int:
+        return self.columns * (self.columns - 1) // 2
+
+    def take(self, numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        # Counted from the end, the pairs of each x start at a triangular number.
+        back = len(self) - 1 - numbers
+        line = ((np.sqrt(8.0 * back + 1) - 1) / 2).astype(np.int64)
+        line -= line * (line + 1) // 2 > back
+        return self.columns - 2 - line, self.columns - 1 - (back - line * (line + 1) // 2)
+
+
+@dataclass(frozen=True)
+class CrossPairs:
+    """Each of `xs` with each of `ys`."""
+
+    xs: np.ndarray
+    ys: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.xs) * len(self.ys)
+
+    def take(self, numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        x, y = np.divmod(numbers, len(self.ys))
+        return self.xs[x], self.ys[y]
+
+
+@dataclass(frozen=True)
+class ListedPairs:
+    """`xs[i]` with `ys[i]`."""
+
+    xs: np.ndarray
+    ys: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.xs)
+
+    def take(self, numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.xs[numbers], self.ys[numbers]
+
+
+PairSpace = AllPairs | CrossPairs | ListedPairs

@@ -1,0 +1,109 @@
+"""What one task does: score a range of pairs, and keep those that can still be returned."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from umic_miner._measures import mine
+from umic_miner._measures.context import Context, Pairs, Scores
+from umic_miner._measures.table import rounded, score, sort_key
+from umic_miner._schedule.rows import Rows
+from umic_miner._schedule.spaces import PairSpace
+
+TOO_FEW_ROWS = "fewer than min_rows shared rows"
+CONSTANT = "constant on the shared rows"
+
+_BELOW = 1e-9  # a floor this far under the threshold keeps the pairs that tie with it
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that the tasks of one scan share."""
+
+    groups: Sequence[Context]  # one, unless the scan is by group
+    space: PairSpace
+    measures: tuple[str, ...]
+    rank_by: str
+    top_k: int | None
+    min_score: float | None
+    min_rows: int
+
+    @property
+    def total(self) -> int:
+        return len(self.groups) * len(self.space)
+
+
+@dataclass(frozen=True)
+class Span:
+    """Pairs `first` up to `last` of one group."""
+
+    group: int
+    first: int
+    last: int
+
+    def __len__(self) -> int:
+        return self.last - self.first
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The outcome of one span."""
+
+    span: Span
+    rows: Rows
+    left_out: Counter[str] = field(default_factory=Counter)
+
+
+def score_span(span: Span, threshold: float, job: Job, stop: np.ndarray) -> Piece:
+    """Score a span. Pairs whose key is below `threshold` cannot be in the result."""
+    context = job.groups[span.group]
+    numbers, pairs, left_out = usable_pairs(job, context, np.arange(span.first, span.last), stop)
+    rows = best_rows(job, context, numbers, pairs, threshold, job.measures)
+    return Piece(span, rows, left_out)
+
+
+def usable_pairs(
+    job: Job, context: Context, numbers: np.ndarray, stop: np.ndarray
+) -> tuple[np.ndarray, Pairs, Counter[str]]:
+    """The numbered pairs that can be scored, and why the others cannot."""
+    pairs = context.pairs(*job.space.take(numbers), stop)
+    enough = pairs.n >= job.min_rows
+    usable = enough & pairs.varied
+    reasons = {TOO_FEW_ROWS: int((~enough).sum()), CONSTANT: int((enough & ~usable).sum())}
+    return numbers[usable], pairs[usable], +Counter(reasons)
+
+
+def best_rows(
+    job: Job,
+    context: Context,
+    numbers: np.ndarray,
+    pairs: Pairs,
+    threshold: float,
+    measures: Sequence[str],
+) -> Rows:
+    """The `measures` of those pairs that reach the threshold and are among the best `top_k`."""
+    known: Scores = {}
+    if job.top_k is not None or job.min_score is not None:
+        known = _ranking_scores(job.rank_by, context, pairs, threshold)
+        key = sort_key(job.rank_by, known[job.rank_by])
+        chosen = np.flatnonzero(key >= threshold)
+        if job.top_k is not None and len(chosen) > job.top_k:
+            chosen = np.sort(chosen[np.argsort(-key[chosen], kind="stable")[: job.top_k]])
+        numbers, pairs = numbers[chosen], pairs[chosen]
+        known = {name: values[chosen] for name, values in known.items()}
+    scores = score(context, pairs, measures, known)
+    return Rows(numbers, pairs.n, {name: scores[name] for name in measures})
+
+
+def _ranking_scores(rank_by: str, context: Context, pairs: Pairs, threshold: float) -> Scores:
+    """Scores that are exact where they reach the threshold, and below it elsewhere."""
+    known: Scores = {}
+    if rank_by in ("mic", "nonlinearity") and np.isfinite(threshold):
+        floors = np.full(len(pairs), threshold - _BELOW)
+        if rank_by == "nonlinearity":
+            known = score(context, pairs, ["pearson"])
+            floors += np.nan_to_num(known["pearson"] ** 2, nan=np.inf)
+        known["mic"] = rounded(mine.mic_or_floor(context, pairs, floors))
+    return score(context, pairs, [rank_by], known)
