@@ -89,6 +89,8 @@ def test_files_read_as_their_clean_twin(read, name):
         ("# one, two, three, four\n" + CLEAN, "skipped line 1"),
         ("place,size,size\n" + CLEAN, "skipped line 1"),
         (f"{HEADER}\n,m,people\n{BODY}", "left out line 2.*units"),
+        (f"{HEADER}\n,m,-\n{BODY}", "left out line 2.*units"),
+        ("user,Ann,Lee\nyear,2024,1\n\n" + CLEAN, "skipped lines 1, 2"),
         (CLEAN + "Total,1235.75,1242\n", r"left out line 6 \('Total'\)"),
         (CLEAN + "\nSource: census,,\n", "left out line 7"),
         (CLEAN.encode("cp1252"), "cp1252 was assumed.*größe.*encoding="),
@@ -140,6 +142,11 @@ def test_large_integers_are_not_rounded(column, big):
     assert column(big, "", 1).dropna().tolist() == [big, 1]
 
 
+def test_a_numeric_marker_matches_by_value(column):
+    cells = column("-999", "-999.00", "-9990", "99.90", "99.09", missing=["-999.0", "99.9"])
+    assert_array_equal(cells, [np.nan, np.nan, -9990, np.nan, 99.09])
+
+
 def test_percentages_keep_their_digits(column):
     assert column("12.5%", "3 %", "0").tolist() == [12.5, 3, 0]
 
@@ -168,7 +175,7 @@ def test_an_ambiguous_mark_needs_the_option(read, content, with_point, with_comm
         (["5 kg", "7 kg"], "unit, as in '5 kg'"),
         (["2024-01-01", "2024-01-02", "soon"], "most cells are dates, but not 'soon'"),
         (["2024-01-01", "2024-02-30"], "'2024-02-30' is not a date"),
-        (["13/01/2024", "01/13/2024"], "is not a date in the order"),
+        (["13/01/2024", "01/13/2024"], "in another order"),
         (["2024-01-01 10:00Z", "2024-01-01 10:00"], "time zone"),
         (["59:30", "1:02:03"], "minutes:seconds"),
     ],
@@ -184,6 +191,7 @@ def test_doubtful_columns_stay_text(column, cells, notice):
         *((day, "2024-01-31") for day in ("2024/1/31", "31.01.2024", "1/31/24", "31-Jan-24")),
         ("Wednesday, January 31st, 2024", "2024-01-31"),
         ("2024-02", "2024-02-01"),
+        ("Feb-24", "2024-02-01"),
         ("Feb 2024", "2024-02-01"),
         ("9999-12-31", "9999-12-31"),
         ("1/31/2024 12:05 AM", "2024-01-31 00:05"),

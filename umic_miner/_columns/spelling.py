@@ -28,7 +28,7 @@ _DAY_SPELLINGS = (
     rf"{_DAY}[-/ ]?{_MONTH},?[-/ ]?{_YEAR}",
     rf"{_MONTH}[-/ ]{_DAY},?[-/ ]{_YEAR}",
 )
-_MONTH_SPELLINGS = rf"(?:1[6-9]|20)\d\d-(?:0[1-9]|1[0-2])|{_MONTH}[- ]\d{{4}}"
+_MONTH_SPELLINGS = rf"(?:1[6-9]|20)\d\d-(?:0[1-9]|1[0-2])|{_MONTH}(?:[- ]\d{{4}}|-\d\d)"
 _AFTER_HOUR = (
     r":(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,](?P<fraction>\d{1,9}))?)?"
     rf"{_GAP}?(?P<half>[ap]m)?"

@@ -4,6 +4,7 @@ Cells are judged all at once, in one flat array. Column by column, a file with 2
 would spend most of its time compiling patterns.
 """
 
+import re
 from collections.abc import Collection
 from functools import cached_property
 
@@ -13,6 +14,9 @@ import pyarrow.compute as pc
 
 from umic_miner._columns import spelling
 
+_NUMERIC_MARKER = re.compile(r"(-?[0-9]+)(?:[.,]([0-9]*?)0*)?")
+_QUANTITY = r"^[-+]?\d[\d.,]*(?: [\pL°][\pL/²³]{0,7}|[kcmµn]?[gmlLs]|°[CF]?|lbs?|h|min)$"
+
 
 class Cells:
     """Trimmed text, with one flag or number for each cell in each array."""
@@ -20,7 +24,7 @@ class Cells:
     def __init__(self, text: pa.Array, markers: Collection[str], native: np.ndarray | None) -> None:
         self.text = text
         self.blank = _flags(pc.equal(text, ""))
-        self.missing = self.blank | self.among(markers)
+        self.missing = self.blank | self.among(markers) | self._equal_in_value(markers)
         # Numbers that a workbook stores as numbers have no spelling to be in doubt about.
         self.native = np.zeros(len(text), dtype=bool) if native is None else native
         self.with_point, self.with_comma = (Numbers(self, mark) for mark in ".,")
@@ -56,12 +60,21 @@ class Cells:
     @cached_property
     def quantity(self) -> np.ndarray:
         """Numbers followed by a unit, such as 12.5 kg."""
-        return self._words_matching(r"^[-+]?\d[\d.,]*(?: [\pL°][\pL/²³]{0,7}|[a-zµ°][a-zCF]{1,2})$")
+        return self._words_matching(_QUANTITY)
 
     @cached_property
     def value(self) -> np.ndarray:
         """Cells that are far more likely to be data than names."""
         return self.number | self.date | self.clock
+
+    def _equal_in_value(self, markers: Collection[str]) -> np.ndarray | bool:
+        """A marker such as -999 also stands for -999.0 and -999,00."""
+        numbers = filter(None, map(_NUMERIC_MARKER.fullmatch, markers))
+        patterns = [
+            f"{whole}[.,]{fraction}0*" if fraction else f"{whole}(?:[.,]0*)?"
+            for whole, fraction in (number.groups() for number in numbers)
+        ]
+        return bool(patterns) and spelling.matches(self.text, f"^(?:{'|'.join(patterns)})$")
 
     def _words_matching(self, pattern: str) -> np.ndarray:
         found = np.zeros(len(self.text), dtype=bool)

@@ -83,7 +83,9 @@ def _read_days(texts: list[str], order: str | None) -> list[datetime.date]:
     complete = [[day for day in days if day] for days in attempts if all(days)]
     if not complete:
         closest = min(attempts, key=lambda days: days.count(None))
-        raise NotTimes(f"{texts[closest.index(None)]!r} is not a date in the order of the others")
+        raise NotTimes(
+            f"{texts[closest.index(None)]!r} is not a date, or has its parts in another order"
+        )
     for text, *readings in zip(texts, *complete, strict=True):
         if len(set(readings)) > 1:
             meanings = " or ".join(dict.fromkeys(map(str, readings)))

@@ -54,8 +54,7 @@ def _table_start(grid: Grid, transpose: bool) -> int:
     # Details and group names can fill several cells, so only a row of names below gives them away.
     wide = np.flatnonzero(counts[start:] > used.sum() / 2) + start
     for row in wide[:5].tolist():
-        fuller = counts[start:row].max(initial=0) < counts[row]
-        if (fuller or not _all_differ(grid, start)) and _is_better_header(grid, row, start, counts):
+        if row > start and _is_better_header(grid, row, start, counts):
             start = row
     return start
 
@@ -78,10 +77,13 @@ def _past_titles(grid: Grid, filled: np.ndarray, used: np.ndarray) -> int:
 
 
 def _is_better_header(grid: Grid, row: int, current: int, counts: np.ndarray) -> bool:
-    if row == current or not _all_differ(grid, row):
+    if not _all_differ(grid, row):
         return False
-    # A header with an unnamed index may be followed by a fuller row of units.
-    if counts[row] == counts[current] + 1 and not grid.filled(current)[0]:
+    if grid.lines[row] > grid.lines[row - 1] + 1 and is_row_of_names(grid, row, least=2):
+        return True
+    # A header with an unnamed index may be followed by a row of units that is fuller by one.
+    fuller = counts[row] > counts[current:row].max() + (not grid.filled(current)[0])
+    if not fuller and _all_differ(grid, current):
         return False
     return is_row_of_names(grid, row) or _lists_periods(grid.rows(slice(row, None)))
 

@@ -9,7 +9,7 @@ from umic_miner._io.reading.grid import PADDING, Grid
 from umic_miner._io.reading.header import has_header, is_row_of_names
 from umic_miner._messages import listing
 
-_TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|totale|totaal|sum|summe|gesamt):?", re.IGNORECASE)
+_TOTAL = re.compile(r"(?i)(?:grand |sub)?(?:total[se]?|totaal|sum|summe|gesamt|mean|average):?")
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,11 @@ def _drop_repeated_headers(grid: Grid) -> Grid:
 
 
 def _drop_units(grid: Grid, notes: list[str]) -> Grid:
-    if not is_row_of_names(grid, min(1, len(grid.at) - 1), least=2):
+    if len(grid.at) < 3:
+        return grid
+    # One word is enough if the row says nothing else.
+    least = 1 if (~grid.cells.missing[grid.at[1]]).sum() == 1 else 2
+    if not is_row_of_names(grid, 1, least):
         return grid
     notes.append(
         f"left out {grid.describe(slice(1, 2))}, which has words above numbers, as a row of units. "

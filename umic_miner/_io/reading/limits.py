@@ -1,7 +1,7 @@
 """How large a text file or workbook may be. Reading one takes many times its size in memory."""
 
 MOST_BYTES = 2**30
-MOST_CELLS = 100_000_000
+MOST_CELLS = 50_000_000
 LIMITS = f"{MOST_BYTES // 2**30} GiB uncompressed and {MOST_CELLS // 10**6} million cells"
 
 

@@ -62,7 +62,10 @@ def number_values(cells: Cells, reading: Numbers, at: np.ndarray) -> object:
     floats, missing = reading.floats[at], cells.missing[at]
     if missing.all() or not (reading.whole[at] | missing).all():
         return floats
-    if np.abs(floats[~missing]).max() < 2**53:
+    largest = np.abs(floats[~missing]).max()
+    if largest == np.inf:
+        return floats
+    if largest < 2**53:
         return floats if missing.any() else floats.astype(np.int64)
     integers = [text and int(text) for text in reading.plain.take(at).to_pylist()]
     known = [integer for integer in integers if integer is not None]
