@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from umic_miner._kernels.budget import AUTO
+from umic_miner._measures.significance import STATISTICS
 from umic_miner._measures.table import MEASURES
 from umic_miner._messages import suggestion
 from umic_miner._schedule.machine import usable_cores
@@ -29,6 +30,7 @@ class Scoring:
     min_rows: int
     alpha: float
     c: float
+    pvalues: str | None  # the statistic to test
     seed: int
 
     def record(self) -> dict[str, Any]:
@@ -37,6 +39,7 @@ class Scoring:
             "measures": list(self.measures),
             "alpha": "auto" if self.alpha == AUTO else self.alpha,
             "c": None if math.isinf(self.c) else self.c,
+            "pvalues": self.pvalues or False,
         }
 
 
@@ -49,6 +52,7 @@ def check_scoring(
     min_rows: int,
     alpha: Alpha,
     c: float | None,
+    pvalues: bool | str,
     seed: int,
 ) -> Scoring:
     if isinstance(measures, str) or not isinstance(measures, Iterable):
@@ -66,11 +70,14 @@ def check_scoring(
         min_rows=check_min_rows(min_rows),
         alpha=check_alpha(alpha),
         c=check_c(c),
+        pvalues=check_pvalues(pvalues),
         seed=check_whole("seed", seed, least=0),
     )
 
 
 def check_measure(name: object) -> str:
+    if isinstance(name, str) and name in ("p_value", "q_value"):
+        raise ValueError(f"{name} is not a measure; pass pvalues=True, and sort the result by it.")
     if not isinstance(name, str) or name not in MEASURES:
         raise ValueError(
             f"Unknown measure {name!r}.{suggestion(name, MEASURES)} "
@@ -99,6 +106,17 @@ def check_c(c: object) -> float:
     if not number > 0:
         raise ValueError(f"c must be {allowed}; got {c!r}.")
     return number
+
+
+def check_pvalues(pvalues: object) -> str | None:
+    if isinstance(pvalues, bool | np.bool_):
+        return STATISTICS[0] if pvalues else None
+    if not isinstance(pvalues, str) or pvalues not in STATISTICS:
+        raise ValueError(
+            f"pvalues must be True, False or the statistic to test ({', '.join(STATISTICS)}); "
+            f"got {pvalues!r}.{suggestion(pvalues, STATISTICS)}"
+        )
+    return pvalues
 
 
 def check_top_k(top_k: object) -> int | None:

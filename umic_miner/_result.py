@@ -7,14 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from umic_miner._messages import warn
+from umic_miner._options import Scoring
 from umic_miner._schedule.rows import Rows
+from umic_miner._schedule.tally import Tally
 from umic_miner._selection import Selection
 from umic_miner._version import __version__
 
 FORMAT = 1
+_DISTORTION = 0.1
 
 
-def ranked_frame(selection: Selection, group: int, rows: Rows, first_rank: int = 1) -> pd.DataFrame:
+def ranked_frame(
+    selection: Selection, tally: Tally, group: int, rows: Rows, first_rank: int = 1
+) -> pd.DataFrame:
     """Rows of one group that are in order already."""
     xs, ys = selection.space.take(rows.numbers)
     table: dict[str, Any] = {}
@@ -22,7 +28,28 @@ def ranked_frame(selection: Selection, group: int, rows: Rows, first_rank: int =
         table["group"] = selection.groups.take(np.full(len(rows), group))
     table["rank"] = np.arange(first_rank, first_rank + len(rows), dtype=np.int64)
     table["x"], table["y"] = selection.labels.take(xs), selection.labels.take(ys)
-    return pd.DataFrame({**table, "n": rows.n, **rows.scores}, copy=False)
+    table |= {"n": rows.n, **rows.scores}
+    if "p_value" in table:
+        table["q_value"] = tally.q_values(table["p_value"])
+    return pd.DataFrame(table, copy=False)
+
+
+def warn_about_result(scoring: Scoring, tally: Tally) -> None:
+    if not tally.sizes:
+        warn(f"No pair could be scored: {' or '.join(sorted(tally.left_out))}.")
+        return
+    fewest, most = min(tally.sizes), max(tally.sizes)
+    if scoring.rank_by == "mic" and _lucky_mic(fewest) - _lucky_mic(most) > _DISTORTION:
+        warn(
+            f"Pairs have from {fewest:,} to {most:,} rows, and MIC is higher by chance on fewer, "
+            'so short pairs rank too high. Pass rank_by="mic_adjusted" to compare them fairly, '
+            "or raise min_rows."
+        )
+
+
+def _lucky_mic(rows: int) -> float:
+    """Roughly the MIC that one in a hundred unrelated pairs reaches."""
+    return min(2.2 * rows**-0.39, 1.0)
 
 
 def result_attrs(

@@ -3,13 +3,13 @@
 import os
 from collections import Counter
 from collections.abc import Iterable
+from typing import Literal
 
 import pandas as pd
 
 from umic_miner._columns.labels import Labels
 from umic_miner._io.write import check_output, write_result
-from umic_miner._job import build_job
-from umic_miner._messages import warn
+from umic_miner._job import announce, build_job, with_shared_nulls
 from umic_miner._options import (
     DEFAULT_MEASURES,
     Alpha,
@@ -17,9 +17,8 @@ from umic_miner._options import (
     check_progress,
     check_scoring,
 )
-from umic_miner._result import ranked_frame, result_attrs
-from umic_miner._schedule.drive import drive, estimated_seconds
-from umic_miner._schedule.limits import warn_if_long
+from umic_miner._result import ranked_frame, result_attrs, warn_about_result
+from umic_miner._schedule.drive import drive
 from umic_miner._schedule.progress import compile_notice
 from umic_miner._schedule.ranking import InMemory
 from umic_miner._schedule.threads import Threads
@@ -38,6 +37,7 @@ def scan(
     alpha: Alpha = 0.6,
     c: float | None = 15,
     min_rows: int = 10,
+    pvalues: bool | Literal["tic_e", "mic", "umic"] = False,
     seed: int = 0,
     rank_by: str | None = None,
     top_k: int | None = None,
@@ -62,7 +62,9 @@ def scan(
             "auto" picks an exponent that falls as `n` grows.
         c: MIC considers at most `c` candidate cuts per column of a grid. None considers all.
         min_rows: Pairs with fewer shared rows are left out.
-        seed: Seeds everything that is drawn at random.
+        pvalues: Add `p_value`, from a permutation test, and `q_value`, its Benjamini-Hochberg
+            adjustment over all pairs scored. True tests `tic_e` with alpha=9 and c=5.
+        seed: Seeds the permutations behind p-values and `mic_adjusted`.
         rank_by: The measure to sort by, highest first; by default, the first measure.
         top_k: Return only this many rows (per group): exactly the head of the full table.
         min_score: Return only rows whose `rank_by` (its magnitude, if signed) is at least this.
@@ -89,6 +91,7 @@ def scan(
         min_rows=min_rows,
         alpha=alpha,
         c=c,
+        pvalues=pvalues,
         seed=seed,
     )
     threads, progress = check_n_jobs(n_jobs), check_progress(progress)
@@ -104,20 +107,19 @@ def scan(
         min_rows=scoring.min_rows,
     )
     job = build_job(selection, scoring, threads, held_in_memory=True)
-    pruned = job.top_k is not None or job.min_score is not None
-    warn_if_long(job.total, estimated_seconds(job), threads, pruned=pruned)
+    announce(job, threads)
 
     collected = InMemory(job)
     with compile_notice():
+        job = with_shared_nulls(job, threads, progress)
         drive(job, Threads(job, threads), collected, progress)
-    if collected.left_out.total() == job.total:
-        warn(f"No pair could be scored: {' or '.join(collected.left_out)}.")
+    warn_about_result(scoring, collected.tally)
     frames = [
-        ranked_frame(selection, group, ranking.best())
+        ranked_frame(selection, collected.tally, group, ranking.best())
         for group, ranking in enumerate(collected.rankings)
     ]
     result = frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
-    left_out = collected.left_out + Counter(selection.left_out)
+    left_out = collected.tally.left_out + Counter(selection.left_out)
     result.attrs = result_attrs(selection.record | scoring.record(), selection.skipped, left_out)
     if destination is not None:
         write_result([result], result.attrs, destination)

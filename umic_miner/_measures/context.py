@@ -63,6 +63,11 @@ class Pairs:
         xs, ys, n, varied, fixed, shuffles = (values[chosen] for values in per_pair)
         return Pairs(xs, ys, n, varied, fixed, shuffles, self.stop)
 
+    def check_running(self) -> None:
+        """Keep the void results of a stopped kernel from being used."""
+        if self.stop[0]:
+            raise InterruptedError("The scan was stopped.")
+
 
 @dataclass(frozen=True)
 class Context:

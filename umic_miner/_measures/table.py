@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from umic_miner._measures import correlation, costs, mine, uniform
+from umic_miner._measures import adjusted, correlation, costs, mine, uniform
 from umic_miner._measures.context import Context, Pairs, Scores, Size
 
 DECIMALS = 12  # rounding keeps float noise out of the order and of comparisons with a threshold
@@ -47,6 +47,7 @@ MEASURES: dict[str, Measure] = {
     "gmic": Measure(_MATRIX),
     "mic_e": Measure(_EQUI_MATRIX),
     "tic_e": Measure(_EQUI_MATRIX),
+    "mic_adjusted": Measure(Pass(adjusted.mic_adjusted, adjusted.seconds, mine.scratch_bytes)),
     "mic": Measure(Pass(mine.mic, costs.mic, mine.scratch_bytes)),
     "umic": Measure(Pass(uniform.umic, costs.umic, *_UMIC_MEMORY)),
     "umic_rank": Measure(Pass(uniform.umic_rank, costs.umic, *_UMIC_MEMORY)),
@@ -85,8 +86,7 @@ def score(
             found = measure.source.score(context, pairs)
         else:
             found = {name: measure.source(*(scores[need] for need in measure.needs))}
-        if pairs.stop[0]:
-            raise InterruptedError("The scan was stopped.")
+        pairs.check_running()
         scores = {name: rounded(values) for name, values in found.items()} | scores
     return scores
 

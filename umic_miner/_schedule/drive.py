@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from umic_miner._schedule.hints import first_threshold, worth_hinting
-from umic_miner._schedule.plan import seconds_per_pair, spans
+from umic_miner._schedule.plan import group_seconds, spans
 from umic_miner._schedule.progress import progress_bar
 from umic_miner._schedule.tasks import Job, Piece, Span, score_span
 from umic_miner._schedule.threads import Runner, Task
@@ -28,8 +28,7 @@ def drive(job: Job, runner: Runner, collector: Collector, progress: bool | None)
 
     def tasks() -> Iterator[Task[Piece]]:
         for group, wholes in enumerate(undone):
-            seconds = seconds_per_pair(job.measures, job.groups[group].size)
-            for span in spans(wholes, seconds, runner):
+            for span in spans(wholes, group_seconds(job, group), runner):
                 threshold = max(collector.threshold(group), head_starts.get(group, -float("inf")))
                 yield functools.partial(score_span, span, threshold)
 
@@ -43,8 +42,3 @@ def drive(job: Job, runner: Runner, collector: Collector, progress: bool | None)
             for piece in pieces:
                 collector.add(piece)
                 advance(len(piece.span))
-
-
-def estimated_seconds(job: Job) -> float:
-    """On one core, if no pair can be skipped."""
-    return len(job.space) * sum(seconds_per_pair(job.measures, group.size) for group in job.groups)

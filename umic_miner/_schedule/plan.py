@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from umic_miner._measures.context import Size
 from umic_miner._measures.table import passes
-from umic_miner._schedule.tasks import Span
+from umic_miner._schedule.tasks import Job, Span
 from umic_miner._schedule.threads import Runner
 
 _MOST_PAIRS = 2**16  # bounds a task's memory
@@ -12,6 +12,12 @@ _MOST_PAIRS = 2**16  # bounds a task's memory
 
 def seconds_per_pair(measures: Iterable[str], size: Size) -> float:
     return sum(visit.seconds(size) for visit in passes(measures))
+
+
+def group_seconds(job: Job, group: int) -> float:
+    """Per pair of one group, on one core, if no pair can be skipped."""
+    seconds = seconds_per_pair(job.measures, job.groups[group].size)
+    return seconds + (job.tests[group].seconds_per_pair if job.tests else 0)
 
 
 def spans(undone: Sequence[Span], seconds: float, runner: Runner) -> Iterator[Span]:

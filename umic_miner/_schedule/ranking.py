@@ -1,9 +1,9 @@
 """Collecting rows in memory."""
 
 import math
-from collections import Counter
 
 from umic_miner._schedule.rows import Rows, joined, no_rows, ranked
+from umic_miner._schedule.tally import Tally
 from umic_miner._schedule.tasks import Job, Piece, Span
 
 
@@ -40,8 +40,8 @@ class InMemory:
 
     def __init__(self, job: Job) -> None:
         self._pairs = len(job.space)
-        self.rankings = [Ranking(job, job.measures) for _ in job.groups]
-        self.left_out: Counter[str] = Counter()
+        self.rankings = [Ranking(job, job.score_names) for _ in job.groups]
+        self.tally = Tally()
 
     def undone(self, group: int) -> list[Span]:
         return [Span(group, 0, self._pairs)]
@@ -51,4 +51,4 @@ class InMemory:
 
     def add(self, piece: Piece) -> None:
         self.rankings[piece.span.group].add(piece.rows)
-        self.left_out += piece.left_out
+        self.tally.add(piece.tally)

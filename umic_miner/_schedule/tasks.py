@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from umic_miner._measures import mine
 from umic_miner._measures.context import Context, Pairs, Scores
+from umic_miner._measures.significance import PermutationTest
 from umic_miner._measures.table import rounded, score, sort_key
 from umic_miner._schedule.rows import Rows
 from umic_miner._schedule.spaces import PairSpace
+from umic_miner._schedule.tally import Tally, counted
 
 TOO_FEW_ROWS = "fewer than min_rows shared rows"
 CONSTANT = "constant on the shared rows"
@@ -23,6 +25,7 @@ class Job:
     """All that the tasks of one scan share."""
 
     groups: Sequence[Context]  # one, unless the scan is by group
+    tests: Sequence[PermutationTest]  # one for each group, or none
     space: PairSpace
     measures: tuple[str, ...]
     rank_by: str
@@ -33,6 +36,15 @@ class Job:
     @property
     def total(self) -> int:
         return len(self.groups) * len(self.space)
+
+    @property
+    def selective(self) -> bool:
+        return self.top_k is not None or self.min_score is not None
+
+    @property
+    def score_names(self) -> tuple[str, ...]:
+        """What each row carries. Q-values have to wait until every pair is tested."""
+        return (*self.measures, "p_value") if self.tests else self.measures
 
 
 @dataclass(frozen=True)
@@ -53,7 +65,7 @@ class Piece:
 
     span: Span
     rows: Rows
-    left_out: Counter[str] = field(default_factory=Counter)
+    tally: Tally
 
 
 def score_span(span: Span, threshold: float, job: Job, stop: np.ndarray) -> Piece:
@@ -61,7 +73,12 @@ def score_span(span: Span, threshold: float, job: Job, stop: np.ndarray) -> Piec
     context = job.groups[span.group]
     numbers, pairs, left_out = usable_pairs(job, context, np.arange(span.first, span.last), stop)
     rows = best_rows(job, context, numbers, pairs, threshold, job.measures)
-    return Piece(span, rows, left_out)
+    tally = Tally(left_out, counted(pairs.n))
+    if job.tests:
+        p_values = job.tests[span.group].p_values(pairs)
+        tally.p_values = counted(p_values)
+        rows.scores["p_value"] = p_values[np.searchsorted(numbers, rows.numbers)]
+    return Piece(span, rows, tally)
 
 
 def usable_pairs(
@@ -85,7 +102,7 @@ def best_rows(
 ) -> Rows:
     """The `measures` of those pairs that reach the threshold and are among the best `top_k`."""
     known: Scores = {}
-    if job.top_k is not None or job.min_score is not None:
+    if job.selective:
         known = _ranking_scores(job.rank_by, context, pairs, threshold)
         key = sort_key(job.rank_by, known[job.rank_by])
         chosen = np.flatnonzero(key >= threshold)

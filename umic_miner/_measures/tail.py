@@ -1,0 +1,36 @@
+"""From draws of a null to a p-value, also beyond the largest draw.
+
+Statistics are in nats of the whole sample, n * score * ln 2. In that unit the far tail of mutual
+information falls by a factor of e per nat or faster. docs/significance.md has the validation.
+"""
+
+import numpy as np
+
+SMALLEST = 1e-15
+TIE = 1e-7  # a draw this near the observed value counts as reaching it
+
+_STEEPEST = 0.9  # per nat; the null may fall faster, but we never assume so
+_CAUTION = 0.85  # allows for the error of a fitted slope
+
+
+def tail_p_values(draws: np.ndarray, observed: np.ndarray, anchor: int) -> np.ndarray:
+    """P-values for scores that fewer than `anchor` draws reach.
+
+    `draws` has the null in rising order: one line for each score, or one for all. The tail starts
+    at the `anchor`-th largest draw, and falls a little less steeply than the draws below it do.
+    """
+    count = draws.shape[1]
+    top = draws[:, -min(10 * anchor, count // 4) :]
+    slope = _CAUTION / np.maximum((top - top[:, :1]).mean(axis=1), _CAUTION / _STEEPEST)
+    start = draws[:, -anchor]
+    # Counting ties with the anchor keeps a null that has few distinct values from looking thin.
+    share = (draws >= start[:, None] - TIE).sum(axis=1) / count
+    fitted = share * np.exp(-slope * (observed - start))
+    reached = (draws[:, -anchor:] >= observed[:, None] - TIE).sum(axis=1)
+    return np.maximum(fitted, np.where(reached, (reached + 1) / (count + 1), SMALLEST))
+
+
+def rounded_up(p_values: np.ndarray) -> np.ndarray:
+    """To three digits, so that a tally of any number of p-values stays small."""
+    scale = 10.0 ** (2 - np.floor(np.log10(p_values)))
+    return np.minimum(np.ceil(p_values * scale - 1e-9) / scale, 1.0)
