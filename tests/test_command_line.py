@@ -90,6 +90,8 @@ def test_prints_twenty_pairs_and_writes_all(run):
         (["--alpha", "auto", "--c", "none"], {"alpha": "auto", "c": None}),
         (["--alpha", "9", "--c", "2", "--seed", "3"], {"alpha": 9, "c": 2, "seed": 3}),
         (["--rank-by", "umic", "--min-score", "0.1"], {"rank_by": "umic", "min_score": 0.1}),
+        (["--pvalues", "--target", "x"], {"pvalues": True, "target": "x"}),
+        (["--pvalues", "umic", "--target", "x"], {"pvalues": "umic", "target": "x"}),
         (["--n-jobs", "1", "--min-rows", "60", "--no-progress"], {}),
     ],
 )
@@ -237,3 +239,19 @@ def test_ctrl_c_ends_a_scan(table):
             process.kill()
         assert "Traceback" not in process.stderr.read()
     assert sorted(os.listdir()) == ["in.pq", "table.csv"]
+
+
+def test_ctrl_c_does_not_wait_for_a_busy_thread():
+    script = """
+import sys, threading, time
+from umic_miner._cli import main, scan_command
+
+def interrupted_while_compiling(arguments):
+    threading.Thread(target=time.sleep, args=[60]).start()
+    raise KeyboardInterrupt
+
+scan_command.run = interrupted_while_compiling
+sys.exit(main())
+"""
+    command = [sys.executable, "-c", script, "scan", "table.csv"]
+    assert subprocess.run(command, env=ENVIRONMENT, timeout=20).returncode == 130

@@ -22,7 +22,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run `umic-miner` and return its exit status."""
+    """Run `umic-miner` and return its exit status. Without `argv`, Ctrl-C ends the process."""
     try:
         arguments = _build_parser().parse_args(argv)
         with warnings.catch_warnings():
@@ -31,6 +31,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             arguments.run(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
+        if argv is None:
+            # Clean-up has run by now. A normal exit would wait for any thread that is compiling.
+            sys.stderr.flush()
+            os._exit(_INTERRUPTED)
         return _INTERRUPTED
     except BrokenPipeError:
         # Python flushes once more on its way out, and would complain then.
