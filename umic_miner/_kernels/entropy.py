@@ -13,6 +13,8 @@ import numpy as np
 from umic_miner._kernels.jit import inline
 
 MAX_POINTS = 2**30
+# In bits per point. Bounds leave this much room, far more than rounded logarithms can be off by.
+MARGIN = 1e-7
 
 
 def entropy_table(points: int) -> np.ndarray:

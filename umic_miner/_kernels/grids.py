@@ -54,6 +54,7 @@ def new_grids(
     """Space for any pair of up to `points` rows, `budget` cells and `levels` fixed bins."""
     cuts, cells, entries = _extent(points, budget, levels, c)
     costs, forward, backward = np.empty((3, max(cuts, 128)), np.int64)
+    first, least = np.empty((2, budget + 1), np.int64)
     row_cuts, row_of, column_cuts = np.empty((3, points + 2), np.uint32)
     return Grids(
         alpha,
@@ -64,9 +65,7 @@ def new_grids(
         marks=np.zeros(points + 1, np.uint8),
         reach=np.empty((2, 2, points), np.uint32),
         cells=np.empty(cells, np.uint32),
-        program=Program(
-            table, costs, np.empty(entries, np.int64), np.empty(budget + 1, np.int64), stop
-        ),
+        program=Program(table, costs, np.empty(entries, np.int64), first, least, stop),
         narrowing=Narrowing(forward, backward, np.empty(cells, np.uint32)),
     )
 

@@ -91,3 +91,12 @@ def column_costs(
         high_end = cells[high + span]
         for i in range(span):
             costs[i] -= table[high_end - cells[high + i]]
+
+
+@step
+def cost_in_steps(table: np.ndarray, counts: Counts, stride: int) -> int:
+    """The cost of cutting at every `stride`-th cut."""
+    cost = 0
+    for first in range(0, counts.parts, stride):
+        cost += column_cost(table, counts, first, min(first + stride, counts.parts))
+    return cost

@@ -58,5 +58,6 @@ def summing(function: Function) -> Function:
 
 
 def _internal(function: Function, **options: object) -> Function:
-    compiled = numba.njit(function, no_cpython_wrapper=True, **_SHARED_OPTIONS, **options)
-    return cast(Function, compiled)
+    # Left unset, these two would be inherited from whichever caller is compiled first.
+    options = _SHARED_OPTIONS | {"forceinline": False, "fastmath": False} | options
+    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **options))

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from umic_miner._kernels.bounds import cost_in_steps
 from umic_miner._kernels.budget import grid_budget
 from umic_miner._kernels.entropy import full_information, partition_cost
 from umic_miner._kernels.grids import Grids, count_superclumps, make_level_rows, make_rows
-from umic_miner._kernels.histogram import Counts, count_points
+from umic_miner._kernels.histogram import Counts, cost_in_steps, count_points
 from umic_miner._kernels.jit import inline, kernel, signed
 from umic_miner._kernels.optimize import least_costs, least_with_two_columns
 from umic_miner._kernels.pairs import Batch, Columns, align
@@ -78,7 +77,7 @@ def _score_widths(counts: Counts, row_cuts: np.ndarray, grids: Grids, scores: np
     """Step 5: the entries for 2, 3, ... columns."""
     table, least = grids.program.table, grids.program.least
     if len(scores) == 1:
-        least[2] = least_with_two_columns(table, counts)
+        least[2] = least_with_two_columns(table, counts, grids.program.costs)
     else:
         least_costs(counts, len(scores) + 1, grids.program)
     uncut, points = partition_cost(table, row_cuts), signed(row_cuts[-1])

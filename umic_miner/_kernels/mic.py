@@ -1,28 +1,23 @@
 """MIC alone: the largest entry of the characteristic matrix, without computing the others."""
 
-import math
-
 import numpy as np
 
 from umic_miner._kernels.bounds import (
     BLOCK,
-    cost_in_steps,
-    hidden_information,
-    priced_cost_in_blocks,
+    could_histogram_rule_out,
+    floor_from_blocks,
+    ruled_out_by_histogram,
 )
 from umic_miner._kernels.budget import grid_budget
 from umic_miner._kernels.entropy import full_information, partition_cost
 from umic_miner._kernels.grids import Grids, count_superclumps, make_rows
-from umic_miner._kernels.histogram import Counts, count_points
-from umic_miner._kernels.jit import inline, kernel, signed, step
+from umic_miner._kernels.jit import inline, kernel, signed
 from umic_miner._kernels.narrow import least_cost_below
-from umic_miner._kernels.optimize import least_costs, least_with_two_columns
+from umic_miner._kernels.optimize import least_costs, least_with_two_columns, slack
 from umic_miner._kernels.pairs import Axis, Batch, Columns, align
 from umic_miner._kernels.partition import find_reach
 
-# In bits per point. Bounds leave this much room, far more than rounded logarithms can be off by.
-MARGIN = 1e-6
-NARROW_FROM = 2000  # superclumps times columns; below this, the plain program is as quick
+NARROW_FROM = 1000  # superclumps times columns; below this, the plain program is as quick
 
 
 @kernel
@@ -53,71 +48,40 @@ def _improve(
     axis: Axis, reach: np.ndarray, rows: int, most_columns: int, best: float, grids: Grids
 ) -> float:
     """The best score with the current rows, or `best` if none is higher."""
-    table, points = grids.program.table, len(axis.rows)
+    program, points = grids.program, len(axis.rows)
+    table, one = program.table, full_information(program.table, points, signed(2))
     uncut = partition_cost(table, grids.row_cuts[: rows + 1])
-    one = full_information(table, points, signed(2))
-    if uncut <= best * one or _ruled_out_by_blocks(axis, rows, most_columns, uncut, best, grids):
+    if uncut <= best * one:
         return best
-    counts = count_superclumps(axis, reach, rows, most_columns, grids)
-    if rows > 2 or most_columns == 2:
-        best = max(best, (uncut - least_with_two_columns(table, counts)) / one)
-    if most_columns == 2:
-        return best
-
-    # From here on, grids have at least three columns.
-    narrowest = full_information(table, points, min(3, rows))
-    widest = full_information(table, points, min(most_columns, rows))
-    slack = int(MARGIN * one)
-    limit = uncut - int(best * widest) + slack
-    if counts.parts > 3 * BLOCK and _ruled_out_within_blocks(
-        counts, most_columns, uncut - int(best * narrowest) + slack, limit, grids
+    if could_histogram_rule_out(points, rows, best) and ruled_out_by_histogram(
+        axis.partner, rows, most_columns, uncut, best, grids
     ):
         return best
+    counts = count_superclumps(axis, reach, rows, most_columns, grids)
+
+    # A grid must cost less than these to win: with two columns, three, or the most.
+    room = slack(table, counts)
+    widest = full_information(table, points, min(most_columns, rows))
+    two_limit = uncut - int(best * one) + room
+    three_limit = uncut - int(best * full_information(table, points, min(3, rows))) + room
+    limit = uncut - int(best * widest) + room
+    floor = price = 0
+    if most_columns > 2 and counts.parts > 3 * BLOCK:
+        floor, price = floor_from_blocks(
+            table, counts, most_columns, three_limit, limit, program.costs
+        )
+    if (rows > 2 or most_columns == 2) and floor - price < two_limit:
+        best = max(best, (uncut - least_with_two_columns(table, counts, program.costs)) / one)
+    if most_columns == 2 or (
+        floor - 2 * price >= three_limit and floor - (most_columns - 1) * price >= limit
+    ):
+        return best
+
     if rows <= 3 and counts.parts * most_columns > NARROW_FROM and counts.parts > 2 * most_columns:
-        least = least_cost_below(counts, most_columns, limit, slack, grids.program, grids.narrowing)
+        least = least_cost_below(counts, most_columns, limit, program, grids.narrowing)
         return max(best, (uncut - least) / widest)
-    least_costs(counts, most_columns, grids.program)
+    least_costs(counts, most_columns, program)
     for width in range(3, most_columns + 1):
-        information = uncut - grids.program.least[width]
+        information = uncut - program.least[width]
         best = max(best, information / full_information(table, points, min(width, rows)))
     return best
-
-
-@step
-def _ruled_out_by_blocks(
-    axis: Axis, rows: int, most_columns: int, uncut: int, best: float, grids: Grids
-) -> bool:
-    """Whether one histogram on equal blocks shows that no grid beats `best`."""
-    table, points = grids.program.table, len(axis.rows)
-    # Chance gives each block about this many bits; more blocks leave less for cuts to find.
-    noise = 0.75 * (rows - 1)
-    widest = min(most_columns, rows)
-    blocks = int(math.sqrt(points * (most_columns - 1) / (noise * math.log2(widest))))
-    blocks = max(min(blocks, points // (rows + 1)), 1)
-    room = np.inf
-    for width in range(2, widest + 1):
-        cuts = (width if width < widest else most_columns) - 1
-        allowed = (best * math.log2(width) - MARGIN) * points
-        room = min(room, allowed - hidden_information(points, blocks, cuts))
-        if room < noise * (blocks - 1):
-            return False
-    for block in range(blocks + 1):
-        grids.cuts[block] = block * points // blocks
-    counts = Counts(grids.cells, rows, blocks)
-    count_points(axis.partner, grids.row_of, grids.cuts, grids.marks, counts)
-    return uncut - cost_in_steps(table, counts, signed(1)) <= room * (table[2] // 2)
-
-
-@inline
-def _ruled_out_within_blocks(
-    counts: Counts, most_columns: int, narrow_limit: int, wide_limit: int, grids: Grids
-) -> bool:
-    """Whether three columns cost `narrow_limit` or more, and `most_columns` cost `wide_limit`."""
-    table = grids.program.table
-    forced = cost_in_steps(table, counts, signed(BLOCK))
-    price = min((forced - narrow_limit) // 2, (forced - wide_limit) // (most_columns - 1))
-    price = price * 3 // 4
-    if price <= table[2]:
-        return False
-    priced = priced_cost_in_blocks(table, counts, price, grids.program.costs)
-    return priced - 2 * price >= narrow_limit and priced - (most_columns - 1) * price >= wide_limit

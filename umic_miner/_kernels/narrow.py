@@ -11,7 +11,7 @@ import numpy as np
 
 from umic_miner._kernels.histogram import Counts, column_cost, column_costs, line
 from umic_miner._kernels.jit import inline, step
-from umic_miner._kernels.optimize import Program, cheapest, least_costs
+from umic_miner._kernels.optimize import Program, beaten, cheapest, least_costs, slack
 
 
 class Narrowing(NamedTuple):
@@ -22,33 +22,34 @@ class Narrowing(NamedTuple):
 
 @step
 def least_cost_below(
-    counts: Counts, columns: int, limit: int, slack: int, program: Program, space: Narrowing
+    counts: Counts, columns: int, limit: int, program: Program, space: Narrowing
 ) -> int:
     """The least cost with at most `columns` columns if that is below `limit`; else `limit`."""
     forward, backward, parts = space.forward, space.backward, counts.parts
-    one_bit = program.table[2] // 2
+    one_bit, room = program.table[2] // 2, slack(program.table, counts)
     points = counts.cells[line(counts, counts.rows)][parts]
     # Any price gives the right answer; one that buys about `columns` columns gives it soonest.
-    bits = 0.55 * math.log2(points / columns) + 0.5 + 1.1 * (counts.rows - 2)
+    # The first guess and its correction are fitted to unrelated columns.
+    bits = 0.8 + 0.52 * math.log2(points / columns) if counts.rows == 2 else 4.8
     price = floor = 0
     for _ in range(4):
         price = int(bits * one_bit)
-        _priced_costs(counts, price, slack, program, forward)
+        _priced_costs(counts, price, program, forward)
         if program.stop[0]:
             return limit
         floor = forward[parts] - price * columns
-        if floor >= limit + slack:
+        if floor >= limit + room:
             return limit
         bought = _columns_bought(counts, price, program, forward)
-        if (bought - columns) ** 2 <= 2 * columns:
+        if abs(bought - columns) <= 5:
             break
-        bits *= (bought / columns) ** 0.35
-    _priced_costs(_mirrored(counts, space.cells), price, slack, program, backward)
+        bits *= (bought / columns) ** 0.22
+    _priced_costs(_mirrored(counts, space.cells), price, program, backward)
 
     # A solution that costs floor + gap uses only cuts whose detour is at most gap.
-    gap = min(one_bit // 2, limit - floor)
+    gap = min(one_bit // 3, limit - floor)
     while not program.stop[0]:
-        least_costs(_cuts_within(counts, gap + slack, space), columns, program)
+        least_costs(_cuts_within(counts, gap + room, space), columns, program)
         limit = min(limit, program.least[columns])
         if limit - floor <= gap:
             break
@@ -57,22 +58,17 @@ def least_cost_below(
 
 
 @step
-def _priced_costs(
-    counts: Counts, price: int, slack: int, program: Program, best: np.ndarray
-) -> None:
+def _priced_costs(counts: Counts, price: int, program: Program, best: np.ndarray) -> None:
     """best[t] = the least cost up to cut t, with `price` added for each column."""
-    costs = program.costs
+    costs, room = program.costs, slack(program.table, counts)
     best[0] = first = 0
     for end in range(1, counts.parts + 1):
         if program.stop[0]:
             return
         column_costs(program.table, counts, first, end, costs)
-        best[end] = reached = cheapest(best, first, costs, end - first) + price
-        # A start that does worse than paying for a cut here can never win again (as in PELT).
-        beaten = 0
-        while best[first + beaten] + costs[beaten] > reached + slack:
-            beaten += 1
-        first += beaten
+        best[end] = cheapest(best[first:end], costs) + price
+        if end % 4 == 0:
+            first += beaten(best[first:end], costs, best[end] + room)
 
 
 @inline

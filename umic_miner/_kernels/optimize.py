@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from umic_miner._kernels.histogram import Counts, column_cost, column_costs
-from umic_miner._kernels.jit import inline, signed, step, unsigned
+from umic_miner._kernels.entropy import MARGIN
+from umic_miner._kernels.histogram import Counts, column_costs, line
+from umic_miner._kernels.jit import inline, signed, step
+
+_PRUNE_EVERY = 32  # cuts
 
 
 class Program(NamedTuple):
@@ -14,27 +17,37 @@ class Program(NamedTuple):
     table: np.ndarray  # m log m
     costs: np.ndarray  # of the columns that end at the current cut
     layers: np.ndarray  # layer l, entry t: the least cost up to cut t with at most l + 1 columns
+    first: np.ndarray  # for each layer, the earliest cut at which its last column may start
     least: np.ndarray  # the answer: least[b] is the least cost with at most b columns
     stop: np.ndarray
 
 
 @step
-def least_with_two_columns(table: np.ndarray, counts: Counts) -> int:
+def least_with_two_columns(table: np.ndarray, counts: Counts, costs: np.ndarray) -> int:
     """One cut needs the costs of prefixes and suffixes only: O(k), not O(k^2)."""
-    least = column_cost(table, counts, signed(0), counts.parts)
-    for cut in range(1, counts.parts):
-        left = column_cost(table, counts, signed(0), cut)
-        least = min(least, left + column_cost(table, counts, cut, counts.parts))
+    parts = counts.parts
+    before = counts.cells[line(counts, counts.rows)]
+    total = before[parts]
+    for cut in range(parts):
+        costs[cut] = table[before[cut]] + table[total - before[cut]]
+    for row in range(counts.rows):
+        before = counts.cells[line(counts, row)]
+        total = before[parts]
+        for cut in range(parts):
+            costs[cut] -= table[before[cut]] + table[total - before[cut]]
+    least = costs[0]
+    for cut in range(parts):
+        least = min(least, costs[cut])
     return least
 
 
 @step
 def least_costs(counts: Counts, most_columns: int, program: Program) -> None:
     """Fill `program.least` by F[l][t] = min over s of F[l - 1][s] + cost(s, t)."""
-    costs, layers, parts = program.costs, program.layers, counts.parts
+    costs, layers, first, parts = program.costs, program.layers, program.first, counts.parts
     depth, width = min(most_columns, parts), parts + 1
     for layer in range(depth):
-        layers[layer * width] = 0
+        layers[layer * width] = first[layer] = 0
     for end in range(1, width):
         if program.stop[0]:
             return
@@ -42,16 +55,39 @@ def least_costs(counts: Counts, most_columns: int, program: Program) -> None:
         layers[end] = costs[0]
         # The last layer matters only where the axis ends.
         for layer in range(1, depth if end == parts else depth - 1):
-            layers[layer * width + end] = cheapest(layers, (layer - 1) * width, costs, end)
+            below, start = (layer - 1) * width, first[layer]
+            before, last = layers[below + start : below + end], costs[start:end]
+            layers[below + width + end] = cheapest(before, last)
+            if end % _PRUNE_EVERY == 0:
+                afresh = layers[below + end] + slack(program.table, counts)
+                first[layer] += beaten(before, last, afresh)
     for columns in range(1, most_columns + 1):
         program.least[columns] = layers[min(columns, depth) * width - 1]
 
 
 @inline
-def cheapest(before: np.ndarray, offset: int, costs: np.ndarray, choices: int) -> int:
-    """The least of before[offset + i] + costs[i]."""
-    start = unsigned(offset)
-    least = before[start] + costs[0]
-    for i in range(unsigned(choices)):
-        least = min(least, before[start + i] + costs[i])
+def cheapest(before: np.ndarray, last: np.ndarray) -> int:
+    """The best place to start the last column, given the costs before it and its own."""
+    least = before[0] + last[0]
+    for start in range(len(before)):
+        least = min(least, before[start] + last[start])
     return least
+
+
+@inline
+def beaten(before: np.ndarray, last: np.ndarray, afresh: int) -> int:
+    """How many of the earliest starts cost more than starting `afresh` at the current cut.
+
+    Splitting a column never raises its cost, so those can never win again (as in PELT and SNIP).
+    """
+    for start in range(len(before) - 1):
+        if before[start] + last[start] <= afresh:
+            return start
+    return len(before) - 1
+
+
+@inline
+def slack(table: np.ndarray, counts: Counts) -> int:
+    """The MARGIN that a comparison of these counts' costs leaves for rounding."""
+    points = counts.cells[(counts.rows + 1) * (counts.parts + 1) - 1]
+    return int(MARGIN * points * (table[2] // 2))
