@@ -10,12 +10,14 @@ if _typing.TYPE_CHECKING:
     from umic_miner._matrix import to_matrix
     from umic_miner._pair import mic, umic
     from umic_miner._scan import scan
+    from umic_miner._scan_to_parquet import scan_to_parquet
 
 # Each name loads on first use, so that `umic-miner --help` never waits for Numba or pandas.
 _HOMES = {
     "mic": "_pair",
     "read_table": "_io.reading.table",
     "scan": "_scan",
+    "scan_to_parquet": "_scan_to_parquet",
     "to_matrix": "_matrix",
     "umic": "_pair",
 }
@@ -24,6 +26,7 @@ __all__ = [
     "mic",
     "read_table",
     "scan",
+    "scan_to_parquet",
     "to_matrix",
     "umic",
 ]

@@ -1,4 +1,4 @@
-"""From checked options and chosen columns to the job that tasks share."""
+"""From checked options and chosen columns to the job that tasks share, and running it."""
 
 import dataclasses
 
@@ -6,9 +6,12 @@ from umic_miner._columns.prepare import sort_columns
 from umic_miner._measures.context import Context, size_of
 from umic_miner._measures.significance import new_test
 from umic_miner._options import Scoring
+from umic_miner._schedule.drive import Collector, drive
+from umic_miner._schedule.execution import Execution
 from umic_miner._schedule.limits import check_result_memory, check_working_memory, warn_if_long
-from umic_miner._schedule.nulls import with_shared_null
+from umic_miner._schedule.nulls import DrawKeeper, with_shared_null
 from umic_miner._schedule.plan import group_seconds
+from umic_miner._schedule.progress import compile_notice
 from umic_miner._schedule.tasks import Job
 from umic_miner._selection import Selection
 
@@ -16,13 +19,9 @@ from umic_miner._selection import Selection
 def build_job(selection: Selection, scoring: Scoring, threads: int, *, held_in_memory: bool) -> Job:
     """Sort the columns, unless the work or a result that is to be held cannot fit."""
     pairs, groups = len(selection.space), len(selection.group_rows)
-    tested = [scoring.pvalues] if scoring.pvalues in ("mic", "umic") else []
-    size = size_of(selection.columns, scoring.alpha, scoring.c)
-    memory = check_working_memory(
-        [*scoring.measures, *tested], size, len(selection.columns), min(threads, pairs * groups)
-    )
+    memory = spare_memory(selection, scoring, threads)
     # How many rows reach a min_score cannot be known before they are scored.
-    if scoring.top_k is not None or (held_in_memory and scoring.min_score is None):
+    if held_in_memory and scoring.min_score is None:
         score_columns = len(scoring.measures) + 2 * bool(scoring.pvalues)
         check_result_memory(min(pairs, scoring.top_k or pairs) * groups, score_columns, memory)
     contexts = [
@@ -42,14 +41,34 @@ def build_job(selection: Selection, scoring: Scoring, threads: int, *, held_in_m
     )
 
 
-def announce(job: Job, workers: int) -> None:
-    """Warn if the job will take long."""
-    seconds = len(job.space) * sum(group_seconds(job, group) for group in range(len(job.groups)))
+def spare_memory(selection: Selection, scoring: Scoring, threads: int) -> float:
+    """The bytes that scoring leaves for the result. Scoring that cannot fit is refused."""
+    tested = [scoring.pvalues] if scoring.pvalues in ("mic", "umic") else []
+    size = size_of(selection.columns, scoring.alpha, scoring.c)
+    busy = min(threads, len(selection.space) * len(selection.group_rows))
+    return check_working_memory([*scoring.measures, *tested], size, len(selection.columns), busy)
+
+
+def run_job(
+    job: Job, execution: Execution, collector: Collector, checkpoint: DrawKeeper | None = None
+) -> None:
+    """Score the pairs that the collector lacks."""
+    _announce(job, collector, execution.cores())
+    with compile_notice():
+        tests = [
+            with_shared_null(test, execution.threads, execution.progress, checkpoint, group)
+            for group, test in enumerate(job.tests)
+        ]
+        job = dataclasses.replace(job, tests=tests)
+        with execution.runner(job) as runner:
+            # The search for a head start can take hours, and a kill would lose all of it.
+            drive(job, runner, collector, execution.progress, head_start=checkpoint is None)
+
+
+def _announce(job: Job, collector: Collector, cores: int) -> None:
+    """Warn if what is left of the job will take long."""
+    left = [sum(map(len, collector.undone(group))) for group in range(len(job.groups))]
+    seconds = sum(pairs * group_seconds(job, group) for group, pairs in enumerate(left))
     seconds += sum(test.shared_draws * test.seconds_per_draw for test in job.tests)
-    warn_if_long(job.total, seconds, workers, pruned=job.selective)
-
-
-def with_shared_nulls(job: Job, threads: int, progress: bool | None) -> Job:
-    """The job, ready for its tasks."""
-    tests = [with_shared_null(test, threads, progress) for test in job.tests]
-    return dataclasses.replace(job, tests=tests)
+    if cores:
+        warn_if_long(sum(left), seconds, cores, pruned=job.selective)

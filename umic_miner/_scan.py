@@ -1,28 +1,22 @@
 """`scan`: the main call."""
 
 import os
-from collections import Counter
 from collections.abc import Iterable
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
 from umic_miner._columns.labels import Labels
 from umic_miner._io.write import check_output, write_result
-from umic_miner._job import announce, build_job, with_shared_nulls
-from umic_miner._options import (
-    DEFAULT_MEASURES,
-    Alpha,
-    check_n_jobs,
-    check_progress,
-    check_scoring,
-)
-from umic_miner._result import ranked_frame, result_attrs, warn_about_result
-from umic_miner._schedule.drive import drive
-from umic_miner._schedule.progress import compile_notice
-from umic_miner._schedule.ranking import InMemory
-from umic_miner._schedule.threads import Threads
-from umic_miner._selection import PairList, select
+from umic_miner._job import build_job, run_job, spare_memory
+from umic_miner._options import DEFAULT_MEASURES, Alpha
+from umic_miner._request import check_request
+from umic_miner._result import ranked_frame, warn_about_result
+from umic_miner._schedule.held import WithinMemory
+from umic_miner._selection import PairList
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 def scan(
@@ -43,6 +37,7 @@ def scan(
     top_k: int | None = None,
     min_score: float | None = None,
     n_jobs: int | None = None,
+    executor: "Client | None" = None,
     progress: bool | None = None,
     output: str | os.PathLike[str] | None = None,
 ) -> pd.DataFrame:
@@ -69,6 +64,7 @@ def scan(
         top_k: Return only this many rows (per group): exactly the head of the full table.
         min_score: Return only rows whose `rank_by` (its magnitude, if signed) is at least this.
         n_jobs: The number of threads; by default, one per usable core.
+        executor: A `dask.distributed.Client`, to score on its cluster; see docs/scaling.md.
         progress: Whether to show a progress bar; by default, in a terminal or notebook.
         output: Also write the result to this .parquet, .csv or .tsv file.
 
@@ -83,44 +79,20 @@ def scan(
        rank  x         y    n  mic  pearson
     0     1  x  parabola  100  1.0      0.0
     """
-    scoring = check_scoring(
-        measures=measures,
-        rank_by=rank_by,
-        top_k=top_k,
-        min_score=min_score,
-        min_rows=min_rows,
-        alpha=alpha,
-        c=c,
-        pvalues=pvalues,
-        seed=seed,
-    )
-    threads, progress = check_n_jobs(n_jobs), check_progress(progress)
+    arguments = dict(locals())
     destination = None if output is None else check_output(output)
-    selection = select(
-        data,
-        columns=columns,
-        target=target,
-        other=other,
-        pairs=pairs,
-        by=by,
-        alpha=scoring.alpha,
-        min_rows=scoring.min_rows,
-    )
+    request = check_request(arguments)
+    selection, scoring, threads = request.selection, request.scoring, request.execution.threads
     job = build_job(selection, scoring, threads, held_in_memory=True)
-    announce(job, threads)
-
-    collected = InMemory(job)
-    with compile_notice():
-        job = with_shared_nulls(job, threads, progress)
-        drive(job, Threads(job, threads), collected, progress)
+    collected = WithinMemory(job, spare_memory(selection, scoring, threads))
+    run_job(job, request.execution, collected)
     warn_about_result(scoring, collected.tally)
     frames = [
         ranked_frame(selection, collected.tally, group, ranking.best())
         for group, ranking in enumerate(collected.rankings)
     ]
     result = frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
-    left_out = collected.tally.left_out + Counter(selection.left_out)
-    result.attrs = result_attrs(selection.record | scoring.record(), selection.skipped, left_out)
+    result.attrs = request.attrs(collected.tally)
     if destination is not None:
         write_result([result], result.attrs, destination)
     return result

@@ -35,17 +35,25 @@ def check_writable(path: str | os.PathLike[str]) -> Path:
 
 
 @contextlib.contextmanager
-def replacing(file: Path) -> Iterator[BinaryIO]:
-    """A stream whose content becomes `file` only if the block ends well."""
-    partial = _beside(file)
+def replacing(
+    file: Path, partial: Path | None = None, *, durable: bool = True
+) -> Iterator[BinaryIO]:
+    """A stream whose content becomes `file` only if the block ends well.
+
+    Until then it is in `partial`, on the same file system. If `durable`, it survives a power cut.
+    """
+    partial = partial or _beside(file)
     try:
         with open(partial, "xb") as stream:
             yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
+            if durable:
+                stream.flush()
+                os.fsync(stream.fileno())
         if file.exists():
             shutil.copymode(file, partial)
         os.replace(partial, file)
+        if durable:
+            _sync_folder(file.parent)
     except OSError as error:
         failure = type(error)(
             f"Could not write {str(file)!r}: {error.strerror or error}. Any earlier file there is "
@@ -55,6 +63,15 @@ def replacing(file: Path) -> Iterator[BinaryIO]:
         raise failure from error
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _sync_folder(folder: Path) -> None:
+    with contextlib.suppress(OSError):  # Windows and some file systems cannot
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def _beside(file: Path) -> Path:

@@ -17,6 +17,7 @@ from umic_miner._io.atomic import check_writable, replacing
 
 ROW_GROUP = 2**17  # small enough that the top of the table is cheap to read
 
+_MOST_FRAMES = 256  # each costs kilobytes, however few its rows
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _ENDINGS = (".parquet", ".pq", *_SEPARATORS)
 _LABEL_COLUMNS = ("x", "y", "z")
@@ -34,30 +35,45 @@ def check_output(path: str | os.PathLike[str]) -> Path:
     return file
 
 
-def write_result(frames: Iterable[pd.DataFrame], attrs: Mapping[str, Any], file: Path) -> None:
-    """Write consecutive parts of one table, at least one, in the format that the ending names."""
+def written_row_bytes(file: Path, scores: int) -> int:
+    """Roughly what a row takes in a file, erring low: Parquet shrinks tied scores a lot."""
+    return 16 + 12 * scores if file.suffix.lower() in _SEPARATORS else 2 + 5 * scores
+
+
+def write_result(
+    frames: Iterable[pd.DataFrame],
+    attrs: Mapping[str, Any],
+    file: Path,
+    partial: Path | None = None,
+) -> int:
+    """Write consecutive parts of one table, at least one, in the format that the ending names.
+
+    Returns the number of rows. `partial` is where the file is until it is whole.
+    """
     separator = _SEPARATORS.get(file.suffix.lower())
-    with replacing(file) as stream:
+    with replacing(file, partial) as stream:
         if separator:
-            write_delimited(frames, stream, separator)
-        else:
-            _write_parquet(frames, attrs, stream)
+            return write_delimited(frames, stream, separator)
+        return _write_parquet(frames, attrs, stream)
 
 
-def write_delimited(frames: Iterable[pd.DataFrame], stream: BinaryIO, separator: str = ",") -> None:
+def write_delimited(frames: Iterable[pd.DataFrame], stream: BinaryIO, separator: str = ",") -> int:
     """UTF-8 text in which no label can turn into a spreadsheet formula."""
+    rows = 0
     for index, part in enumerate(_parts(frames)):
         names = [name for name in part if name in _LABEL_COLUMNS or _is_text(part[name])]
         part = part.assign(**{name: _mapped(part[name], _inert) for name in names})
         # With this line end, a carriage return inside a label is quoted as a line feed is.
         text = part.to_csv(sep=separator, index=False, header=index == 0, lineterminator="\r\n")
         stream.write(text.encode("utf-8", "backslashreplace"))
+        rows += len(part)
+    return rows
 
 
 def _write_parquet(
     frames: Iterable[pd.DataFrame], attrs: Mapping[str, Any], stream: BinaryIO
-) -> None:
-    tables = map(_to_arrow, _parts(frames))
+) -> int:
+    tables, rows = map(_to_arrow, _parts(frames)), 0
     first = next(tables)
     # pandas.read_parquet restores `attrs` from this key.
     schema = first.schema.with_metadata({"PANDAS_ATTRS": json.dumps(attrs)})
@@ -66,12 +82,30 @@ def _write_parquet(
         for table in itertools.chain([first], tables):
             if len(table):
                 writer.write_table(table)
+                rows += len(table)
+    return rows
 
 
 def _parts(frames: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+    """The table in row groups, the same however it came divided; an empty table has one."""
+    waiting: list[pd.DataFrame] = []
+    rows = 0
     for frame in frames:
-        for first in range(0, max(len(frame), 1), ROW_GROUP):
-            yield frame.iloc[first : first + ROW_GROUP]
+        for first in range(-(rows % ROW_GROUP), len(frame), ROW_GROUP):
+            waiting.append(frame.iloc[max(first, 0) : first + ROW_GROUP])
+            if first + ROW_GROUP <= len(frame):
+                yield _joined(waiting)
+                waiting = []
+            elif len(waiting) >= _MOST_FRAMES:
+                waiting = [_joined(waiting)]
+        rows += len(frame)
+    if waiting or not rows:
+        yield _joined(waiting or [frame])
+
+
+def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    filled = [frame for frame in frames if len(frame)]
+    return pd.concat(filled, ignore_index=True) if len(filled) > 1 else (filled or frames)[0]
 
 
 def _to_arrow(part: pd.DataFrame) -> pa.Table:

@@ -22,7 +22,9 @@ class Collector(Protocol):
     def add(self, piece: Piece) -> None: ...
 
 
-def drive(job: Job, runner: Runner, collector: Collector, progress: bool | None) -> None:
+def drive(
+    job: Job, runner: Runner, collector: Collector, progress: bool | None, head_start: bool = True
+) -> None:
     undone = [collector.undone(group) for group in range(len(job.groups))]
     left = sum(len(span) for wholes in undone for span in wholes)
 
@@ -35,8 +37,8 @@ def drive(job: Job, runner: Runner, collector: Collector, progress: bool | None)
     with progress_bar(job.total, progress, done=job.total - left) as advance:
         head_starts = {
             group: first_threshold(job, group, runner)
-            for group, wholes in enumerate(undone)
-            if wholes == [Span(group, 0, len(job.space))] and worth_hinting(job, group)
+            for group in range(len(job.groups))
+            if head_start and worth_hinting(job, group)
         }
         with contextlib.closing(runner.run(tasks())) as pieces:
             for piece in pieces:

@@ -30,12 +30,15 @@ def check_working_memory(measures: Iterable[str], size: Size, columns: int, thre
     return memory - needed
 
 
-def check_result_memory(rows: int, measures: int, memory: float) -> None:
+def check_result_memory(rows: int, measures: int, memory: float, *, so_far: bool = False) -> None:
     # Ranking holds the rows twice, and the result has two labels and a rank as well.
     needed = rows * (2 * 8 * (measures + 2) + 48)
     if needed > memory:
+        subject = f"A result of {rows:,} rows needs"
+        if so_far:
+            subject = f"The {rows:,} rows that have reached min_score so far need"
         raise MemoryError(
-            f"A result of {rows:,} rows needs about {_gigabytes(needed)} of memory, and "
+            f"{subject} about {_gigabytes(needed)} of memory, and "
             f"{_gigabytes(memory)} is left for it. Pass top_k to keep only the best rows, or "
             "use scan_to_parquet to write them all to disk."
         )

@@ -2,7 +2,7 @@
 
 import itertools
 import queue
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
@@ -70,3 +70,12 @@ def interruptibly(work: Callable[[np.ndarray], Result]) -> Result:
     """Run one function of the stop flag so that Ctrl-C ends it."""
     [result] = Threads(None, workers=1).run([lambda _, stop: work(stop)])
     return result
+
+
+def read_ahead(items: Iterator[Result]) -> Generator[Result, None, None]:
+    """Have a thread prepare each item while the one before it is in use."""
+    with ThreadPoolExecutor(1, thread_name_prefix="umic-miner") as pool:
+        coming = pool.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = pool.submit(next, items, None)
+            yield item

@@ -1,0 +1,136 @@
+"""Small scans that behave like large ones, and a process that stops where it is to be killed."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+import umic_miner as um
+from umic_miner._io import write
+from umic_miner._io.spill import runs, saver, store
+from umic_miner._schedule import drive, merge
+from umic_miner._schedule.tasks import Span
+
+ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(um.__file__).parent.parent)}
+OPTIONS = {"measures": ["mic", "pearson"]}
+PAIRS, PAIRS_PER_TASK = 435, 15
+
+
+def tied_table():
+    """Thirty columns so short that their pairs have few distinct scores."""
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.integers(0, 4, (14, 30)), dtype=float).add_prefix("c")
+    table.iloc[:3, 5] = table.iloc[3:6, 6] = np.nan
+    return table
+
+
+def short_spans(undone, seconds, runner):
+    for whole in undone:
+        for first in range(whole.first, whole.last, PAIRS_PER_TASK):
+            yield Span(whole.group, first, min(first + PAIRS_PER_TASK, whole.last))
+
+
+def shrink(patch):
+    """A run for each task, blocks of a few rows, and merges at several levels."""
+    patch.setattr(drive, "spans", short_spans)
+    patch.setattr(saver, "RUN_BYTES", 1)
+    patch.setattr(runs, "BLOCK_BYTES", 128)
+    patch.setattr(merge, "BLOCKS_AT_ONCE", 3)
+    patch.setattr(store, "MOST_RUNS", 6)
+    patch.setattr(write, "ROW_GROUP", 50)
+
+
+def after(patch, owner, name, calls, action):
+    """Let a function be called so often, and from then on do `action` first."""
+    original, counter = getattr(owner, name), iter(range(calls))
+
+    def counted(*arguments, **options):
+        if next(counter, None) is None:
+            action()
+        return original(*arguments, **options)
+
+    patch.setattr(owner, name, counted)
+
+
+def assert_as_scan_writes(path, table, **options):
+    expected = path.with_name(f"expected{path.suffix}")
+    um.scan(table, output=expected, **options)
+    if path.suffix == ".parquet":
+        found, wanted = pq.read_table(path), pq.read_table(expected)
+        assert found.schema.equals(wanted.schema, check_metadata=True)
+        assert found.to_pydict() == wanted.to_pydict()
+    else:
+        assert path.read_bytes() == expected.read_bytes()
+    expected.unlink()
+
+
+def names_in(folder):
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*"))
+
+
+@contextlib.contextmanager
+def killed_at(moment, *arguments, script=__file__):
+    """Start a scan, yield when it has reached the moment, and kill it."""
+    command = [sys.executable, script, moment, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=ENVIRONMENT) as process:
+        try:
+            assert process.stdout.readline() == "paused\n"
+            yield
+        finally:
+            process.kill()
+
+
+def pause():
+    print("paused", flush=True)
+    threading.Event().wait()
+
+
+def _pause_in_slow_task(patch):
+    """Ten tasks finish and the next never does, so only the clock can cause a save."""
+    patch.setattr(saver, "RUN_BYTES", 2**30)
+    patch.setattr(saver, "SAVE_SECONDS", 0.05)
+    after(patch, drive, "score_span", 10, threading.Event().wait)
+    add = store.Store.add
+
+    def add_and_look(self, pieces):
+        add(self, pieces)
+        if len(self.covered()) == 10 * PAIRS_PER_TASK:
+            pause()
+
+    patch.setattr(store.Store, "add", add_and_look)
+
+
+def _pause_at_removal(patch, spared):
+    unlink, counter = Path.unlink, iter(range(spared))
+
+    def unlink_or_pause(path, **options):
+        if path.suffix == ".run" and next(counter, None) is None:
+            pause()
+        unlink(path, **options)
+
+    patch.setattr(Path, "unlink", unlink_or_pause)
+
+
+def _scan_until(moment, output, checkpoint=None, top_k=None):
+    patch = pytest.MonkeyPatch()
+    shrink(patch)
+    if moment == "scoring":
+        _pause_in_slow_task(patch)
+    elif moment == "writing":
+        after(patch, write, "_to_arrow", 3, pause)
+    else:
+        patch.setattr(store, "MOST_RUNS", 6 if moment == "compacting" else PAIRS)
+        _pause_at_removal(patch, spared=1)
+    options = OPTIONS | {"top_k": top_k and int(top_k), "n_jobs": 1}
+    um.scan_to_parquet(tied_table(), output, checkpoint=checkpoint, **options)
+
+
+if __name__ == "__main__":
+    _scan_until(*sys.argv[1:])

@@ -1,0 +1,365 @@
+import errno
+import json
+import os
+import shutil
+import struct
+import zlib
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import umic_miner as um
+from streaming import (
+    OPTIONS,
+    PAIRS,
+    PAIRS_PER_TASK,
+    after,
+    assert_as_scan_writes,
+    killed_at,
+    names_in,
+    shrink,
+    tied_table,
+)
+from umic_miner._io import write
+from umic_miner._io.spill import store
+from umic_miner._measures.significance import PermutationTest
+from umic_miner._schedule import drive, nulls
+
+SAVED = 10 * PAIRS_PER_TASK
+
+
+@pytest.fixture
+def output(tmp_path):
+    return tmp_path / "pairs.parquet"
+
+
+@pytest.fixture
+def kept(tmp_path):
+    return tmp_path / "kept"
+
+
+@pytest.fixture
+def scan(output, kept):
+    def scan(table=None, **options):
+        table = tied_table() if table is None else table
+        return um.scan_to_parquet(table, output, checkpoint=kept, **OPTIONS | options)
+
+    return scan
+
+
+@pytest.fixture
+def interrupt(scan, monkeypatch):
+    """Run the scan, and press Ctrl-C after ten tasks."""
+
+    def interrupt(**options):
+        with monkeypatch.context() as patch:
+            shrink(patch)
+            patch.setattr(store, "MOST_RUNS", 100)
+            after(patch, drive, "score_span", 10, press_control_c)
+            with pytest.raises(KeyboardInterrupt):
+                scan(n_jobs=1, **options)
+
+    return interrupt
+
+
+@pytest.fixture
+def scored(monkeypatch):
+    """The spans that are scored in this process, each with its threshold."""
+    calls, score_span = [], drive.score_span
+
+    def recorded(span, threshold, *shared):
+        calls.append((span, threshold))
+        return score_span(span, threshold, *shared)
+
+    monkeypatch.setattr(drive, "score_span", recorded)
+    return calls
+
+
+def press_control_c():
+    raise KeyboardInterrupt
+
+
+def assert_finished(output, **options):
+    assert names_in(output.parent) == ["pairs.parquet"]
+    assert_as_scan_writes(output, tied_table(), **OPTIONS | options)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_killed_during_a_slow_task_under_top_k(scan, output, kept, scored):
+    with killed_at("scoring", output, kept, 20):
+        with pytest.raises(BlockingIOError, match=r"checkpoint .* in use by another scan"):
+            scan(top_k=20)
+        with pytest.raises(BlockingIOError, match=r"output .* in use by another scan"):
+            um.scan_to_parquet(tied_table(), output)
+    assert scan(top_k=20, n_jobs=2).resumed == SAVED
+    assert sum(len(span) for span, _ in scored) == PAIRS - SAVED
+    assert min(threshold for _, threshold in scored) > 0
+    assert_finished(output, top_k=20)
+
+
+def test_killed_between_merging_runs_and_removing_them(scan, output, kept):
+    with killed_at("compacting", output, kept):
+        assert len(list(kept.glob("*.run"))) == 7
+    assert scan().resumed == 7 * PAIRS_PER_TASK
+    assert_finished(output)
+
+
+def test_killed_while_writing_the_output(scan, output, kept, scored):
+    output.write_text("earlier")
+    with killed_at("writing", output, kept):
+        assert len(list(output.parent.rglob("*.partial"))) == 1
+    assert output.read_text() == "earlier"
+    assert (scan().resumed, scored) == (PAIRS, [])
+    assert_finished(output)
+
+
+def test_killed_while_clearing_up(scan, output, kept, scored, tmp_path_factory):
+    with killed_at("clearing", output, kept):
+        pass
+    copy = shutil.copytree(kept, tmp_path_factory.mktemp("elsewhere") / "copy")
+    summary = scan()
+    assert (summary.rows, summary.resumed, scored) == (PAIRS - 1, PAIRS, [])
+    assert_finished(output)
+
+    output.write_text("changed since")
+    summary = um.scan_to_parquet(tied_table(), output, checkpoint=copy, **OPTIONS)
+    assert summary.resumed == PAIRS - PAIRS_PER_TASK
+    assert names_in(copy.parent) == ["copy"]
+    assert_finished(output)
+
+
+def test_killed_without_a_checkpoint(output):
+    with killed_at("writing", output):
+        pass
+    assert list(output.parent.rglob("*.run"))
+    assert um.scan_to_parquet(tied_table(), output, top_k=3, **OPTIONS).resumed == 0
+    assert_finished(output, top_k=3)
+
+
+def test_q_values_count_the_pairs_of_both_runs(scan, interrupt, output):
+    interrupt(pvalues=True, top_k=30)
+    assert scan(pvalues=True, top_k=30).resumed == SAVED
+    assert_finished(output, pvalues=True, top_k=30)
+
+
+def test_resumes_in_the_middle_of_a_group(scan, interrupt, output):
+    table = pd.concat([tied_table().iloc[:, 7:19]] * 4, ignore_index=True)
+    table["site"] = np.random.default_rng(0).permutation(56) % 4
+    interrupt(table=table.iloc[:, 1:], by="site", top_k=7)
+    assert scan(table.iloc[:, 1:], by="site", top_k=7).resumed == 2 * 55 + 2 * PAIRS_PER_TASK
+    assert_as_scan_writes(output, table.iloc[:, 1:], by="site", top_k=7, **OPTIONS)
+
+
+def test_shuffles_are_not_drawn_twice(scan, output, monkeypatch):
+    table = pd.DataFrame(np.random.default_rng(0).random((12, 26)))
+    drawn, draw = [], PermutationTest.draw_shared
+
+    def recorded(test, draws, stop):
+        drawn.extend(draws)
+        return draw(test, draws, stop)
+
+    def halves(undone, seconds, runner):
+        [whole] = undone
+        return [type(whole)(0, 0, 1000), type(whole)(0, 1000, whole.last)]
+
+    monkeypatch.setattr(PermutationTest, "draw_shared", recorded)
+    with monkeypatch.context() as patch:
+        patch.setattr(nulls, "SAVE_SECONDS", -1)
+        patch.setattr(nulls, "spans", halves)
+        after(patch, PermutationTest, "draw_shared", 1, press_control_c)
+        with pytest.raises(KeyboardInterrupt):
+            scan(table, pvalues="mic", n_jobs=1)
+    scan(table, pvalues="mic")
+    assert len(drawn) > 1000
+    assert sorted(drawn) == list(range(len(drawn)))
+    assert_as_scan_writes(output, table, pvalues="mic", **OPTIONS)
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"table": tied_table().replace(3.0, 3.5)}, "the data has other values"),
+        ({"table": tied_table().rename(columns={"c3": "d3"})}, "the data has other column names"),
+        ({"target": "c0"}, "the data has other pairs"),
+        ({"alpha": 0.7}, "alpha was 0.6, and is now 0.7"),
+        ({"top_k": 5}, "top_k was None, and is now 5"),
+    ],
+)
+def test_another_scan_is_refused_with_the_reason(change, reason, scan, interrupt, kept):
+    interrupt()
+    before = contents(kept)
+    with pytest.raises(ValueError, match=f"belongs to another scan: {reason}\\."):
+        scan(**change)
+    assert contents(kept) == before
+
+
+def test_the_container_of_the_data_does_not_matter(scan, interrupt):
+    interrupt()
+    assert scan(tied_table().astype("Int8").set_axis(list("abcdefghijklmn"))).resumed == SAVED
+
+
+def test_a_later_format_is_refused(scan, kept):
+    kept.mkdir()
+    (kept / "umic-miner.checkpoint").write_text('{"format": 2}')
+    with pytest.raises(ValueError, match=r"has format 2.*Upgrade"):
+        scan()
+    assert (kept / "umic-miner.checkpoint").read_text() == '{"format": 2}'
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: b"",
+        lambda data: data[:-8],
+        lambda data: bytes(len(data)),
+        lambda data: b"\xff" * 4 + data[4:],
+        lambda data: data[:-20] + bytes([data[-20] ^ 1]) + data[-19:],
+    ],
+    ids=["emptied", "cut", "zeroed", "length", "bit"],
+)
+def test_a_damaged_run_is_computed_again(damage, scan, interrupt, output, kept):
+    interrupt()
+    run = min(kept.glob("*.run"))
+    run.write_bytes(damage(run.read_bytes()))
+    with pytest.warns(UserWarning, match=f"{run.name}.* is damaged"):
+        assert scan().resumed == SAVED - PAIRS_PER_TASK
+    assert_finished(output)
+
+
+def test_a_damaged_manifest_loses_nothing_and_admits_no_other_scan(scan, interrupt, output, kept):
+    interrupt()
+    manifest = kept / "umic-miner.checkpoint"
+    manifest.write_text(manifest.read_text().replace('"alpha": 0.6', '"alpha": 0.7'))
+    with pytest.raises(ValueError, match="belongs to another scan"):
+        scan(alpha=0.7)
+    assert scan().resumed == SAVED
+    assert_finished(output)
+
+
+def test_a_disk_that_fills_up_while_scoring(scan, output, monkeypatch):
+    def no_space():
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    output.write_text("earlier")
+    with monkeypatch.context() as patch:
+        shrink(patch)
+        after(patch, store, "write_run", 4, no_space)
+        with pytest.raises(OSError, match=r"No space left.*free some space.*kept for the next run"):
+            scan()
+    assert output.read_text() == "earlier"
+    assert scan().resumed == 4 * PAIRS_PER_TASK
+    assert_finished(output)
+
+
+def test_no_room_for_the_output(scan, output, monkeypatch):
+    resource = pytest.importorskip("resource")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    output.write_text("earlier")
+    with monkeypatch.context() as patch:
+        shrink(patch)
+        restrict = (resource.RLIMIT_FSIZE, (2000, limits[1]))
+        after(patch, write, "_to_arrow", 0, lambda: resource.setrlimit(*restrict))
+        try:
+            with pytest.raises(OSError, match=r"Could not write .*pairs.parquet.*kept for the"):
+                scan()
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert output.read_text() == "earlier"
+    assert scan().resumed == PAIRS
+    assert_finished(output)
+
+
+@pytest.mark.parametrize("theirs", [[], ["notes.txt", "old.run", "umic-miner.mine.partial"]])
+def test_the_users_folder_and_files_stay(theirs, scan, interrupt, kept):
+    kept.mkdir()
+    for name in theirs:
+        (kept / name).write_text(name)
+    interrupt()
+    scan()
+    assert contents(kept) == {name: name.encode() for name in theirs}
+
+
+def test_a_folder_of_ours_stays_once_the_user_has_put_something_in_it(scan, interrupt, kept):
+    interrupt()
+    (kept / "notes.txt").write_text("mine")
+    scan()
+    assert contents(kept) == {"notes.txt": b"mine"}
+
+
+def test_the_output_may_be_in_the_checkpoint_folder(output):
+    um.scan_to_parquet(tied_table(), output, checkpoint=output.parent, **OPTIONS)
+    assert_finished(output)
+
+
+def test_unusable_checkpoints(output, kept):
+    kept.write_text("a file")
+    for checkpoint, error, message in [
+        (True, TypeError, "path of a folder"),
+        ("", ValueError, "is empty"),
+        (kept, NotADirectoryError, "is a file"),
+        (output, NotADirectoryError, "is a file"),
+        (output.parent / "no" / "such", FileNotFoundError, "does not exist"),
+    ]:
+        with pytest.raises(error, match=message):
+            um.scan_to_parquet(tied_table(), output, checkpoint=checkpoint)
+    assert names_in(output.parent) == ["kept"]
+
+
+def test_format_1_is_still_read(output, kept):
+    """Built from the layout in docs/scaling.md. Nothing here may change to suit a later release."""
+    table = {
+        "a": [1, 2, 3, 4, 5, 6],
+        "b": [2**60 + offset for offset in (1, 0, 3, 2, 4, 5)],
+        "c": [0.5, None, 0.25, 3.0, 2.0, 1.0],
+        "site": ["x", "x", "x", "x", "x", "y"],
+    }
+    identity = {
+        "data": {
+            "column names": "b5f88e81050dc5a0cffb99c3bfec3ee29cdbce31ed0f794cbba48bfd425380d6",
+            "values": "555ef424765ba87926a6e3558fd1e9542bdca261c6d84f5db10fae8792984fc0",
+            "pairs": "c1afafc93d8b2367ab23e77f46e09536eaec3357cc80a5271c303313807e49d7",
+            "groups": "62976fd86d0df9757c6d83c42204e8bccdbd769c16d2bb1778327dcff1186bdb",
+        },
+        "options": {
+            "measures": ["pearson"],
+            "rank_by": "pearson",
+            "top_k": None,
+            "min_score": None,
+            "min_rows": 4,
+            "alpha": 0.6,
+            "c": 15.0,
+            "pvalues": "tic_e",
+            "seed": 0,
+        },
+    }
+    scan = "b1021702e5685da2f7b4383706b01210fb74931c7c3f2ead113c62695643f989"
+    header = {
+        "scan": scan,
+        "covered": [[0, 2], [3, 6]],
+        "left_out": [["fewer than min_rows shared rows", 3]],
+        "sizes": [[4, 1], [5, 1]],
+        "p_values": [[0.01, 1], [0.02, 1]],
+    }
+    block = struct.pack("<q2q2d2d2I", 0, 1, 0, -0.9876, 0.9753, 0.01, 0.02, 4, 5)
+    content, checksum = b"", 0
+    for record in (json.dumps(header).encode(), block, b""):
+        checksum = zlib.crc32(record, checksum)
+        content += struct.pack("<II", len(record), checksum) + record
+    kept.mkdir()
+    (kept / "umic-miner.0123456789ab.run").write_bytes(content)
+    manifest = {"format": 1, "scan": scan, "identity": identity}
+    (kept / "umic-miner.checkpoint").write_text(json.dumps(manifest))
+
+    options = {"by": "site", "measures": ["pearson"], "min_rows": 4, "pvalues": True}
+    assert um.scan_to_parquet(table, output, checkpoint=kept, **options).resumed == 5
+    result = pd.read_parquet(output)
+    assert result.head(2).to_numpy().tolist() == [
+        ["x", 1, "a", "c", 4, -0.9876, 0.01, pytest.approx(0.03)],
+        ["x", 2, "a", "b", 5, 0.9753, 0.02, pytest.approx(0.03)],
+    ]
+    assert result.loc[2, ["x", "y", "n"]].tolist() == ["b", "c", 4]
+    assert result.attrs["umic_miner"]["left_out"] == {"fewer than min_rows shared rows": 3}

@@ -1,0 +1,179 @@
+import errno
+import inspect
+import shutil
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+import umic_miner as um
+from streaming import OPTIONS, PAIRS, after, assert_as_scan_writes, names_in, shrink, tied_table
+from umic_miner import _scan
+from umic_miner._io import write
+from umic_miner._io.spill import collector, runs, saver, store
+from umic_miner._schedule import drive, limits, merge
+from umic_miner._schedule.coverage import Coverage
+from umic_miner._schedule.rows import Rows
+from umic_miner._schedule.tasks import Span
+
+
+@pytest.fixture
+def output(tmp_path):
+    return tmp_path / "pairs.parquet"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"rank_by": "pearson"},
+        {"top_k": 70},
+        {"top_k": 10_000},
+        {"min_score": 0.2},
+        {"min_score": 2},
+        {"target": ["c7", "c2"]},
+        {"pairs": [("c3", "c1"), ("c0", "c9")]},
+        {"other": tied_table().iloc[:, :4].set_axis([1, 2, 3, "c0"], axis=1)},
+        {"pvalues": True, "columns": [f"c{number}" for number in range(12)]},
+        {"pvalues": True, "columns": [f"c{number}" for number in range(12)], "top_k": 9},
+    ],
+    ids=lambda options: "+".join(options) or "plain",
+)
+def test_writes_what_scan_writes(options, output, monkeypatch):
+    with monkeypatch.context() as patch:
+        shrink(patch)
+        summary = um.scan_to_parquet(tied_table(), output, **OPTIONS | options)
+    assert_as_scan_writes(output, tied_table(), **OPTIONS | options)
+    assert (summary.path, summary.resumed) == (output.resolve(), 0)
+    assert summary.rows == len(pd.read_parquet(output))
+    assert names_in(output.parent) == ["pairs.parquet"]
+
+
+@pytest.mark.parametrize("name", ["pairs.parquet", "pairs.csv"])
+@pytest.mark.parametrize("top_k", [None, 2])
+def test_many_groups_of_which_some_are_empty(name, top_k, tmp_path, monkeypatch):
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame(rng.integers(0, 5, (500, 4))).add_prefix("c")
+    table["kind"] = np.where(rng.random(500) < 0.5, "a", "b")  # its pearson is null
+    table["site"] = rng.integers(0, 40, 500)
+    options = {"by": "site", "top_k": top_k, "measures": ["pearson", "mic"]}
+    shrink(monkeypatch)
+    monkeypatch.setattr(write, "_MOST_FRAMES", 3)
+    um.scan_to_parquet(table, tmp_path / name, **options)
+    monkeypatch.undo()
+    assert_as_scan_writes(tmp_path / name, table, **options)
+
+
+def test_a_top_k_too_large_to_track(output, monkeypatch):
+    shrink(monkeypatch)
+    monkeypatch.setattr(collector, "LARGEST_TRACKED_TOP", 5)
+    assert um.scan_to_parquet(tied_table(), output, top_k=33, **OPTIONS).rows == 33
+    assert_as_scan_writes(output, tied_table(), top_k=33, **OPTIONS)
+
+
+def test_has_the_options_and_defaults_of_scan():
+    held = dict(inspect.signature(um.scan).parameters)
+    streamed = dict(inspect.signature(um.scan_to_parquet).parameters)
+    del held["output"], streamed["path"], streamed["checkpoint"]
+    assert held == streamed
+
+
+def test_row_groups_are_full_and_their_statistics_descend(output, monkeypatch):
+    shrink(monkeypatch)
+    rows = um.scan_to_parquet(tied_table(), output, **OPTIONS).rows
+    assert rows == PAIRS - 1  # c5 and c6 share too few rows
+    metadata, mic = pq.read_metadata(output), pd.read_parquet(output)["mic"]
+    groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
+    assert [group.num_rows for group in groups] == [50] * 8 + [34]
+    assert [group.column(0).statistics.min for group in groups] == list(range(1, rows, 50))
+    assert [group.column(4).statistics.max for group in groups] == mic[::50].tolist()
+
+
+@pytest.mark.parametrize("distinct", [1, 3, 10_000])
+def test_a_merge_holds_few_rows_however_scores_are_tied(distinct, monkeypatch):
+    monkeypatch.setattr(merge, "BLOCKS_AT_ONCE", 4)
+    scores = np.random.default_rng(0).integers(0, distinct, 8000).astype(float)
+    order, read = np.argsort(-scores, kind="stable"), []
+
+    def run(index):
+        for numbers in order[order // 1000 == index].reshape(-1, 10):
+            read.extend(numbers)
+            yield 0, Rows(numbers, numbers, {"mic": scores[numbers]})
+
+    found = []
+    for _, rows in merge.merged(map(run, range(8)), "mic", None):
+        assert len(read) - len(found) <= (2 * 8 + 4) * 10
+        found.extend(rows.numbers)
+    assert found == order.tolist()
+
+
+def test_memory_does_not_grow_with_the_pairs(output, monkeypatch):
+    def spans(undone, seconds, runner):
+        last = undone[0].last
+        return (Span(0, first, min(first + 2000, last)) for first in range(0, last, 2000))
+
+    def peak(columns):
+        table = np.random.default_rng(0).integers(0, 3, (40, columns))
+        tracemalloc.start()
+        try:
+            um.scan_to_parquet(pd.DataFrame(table), output, measures=["pearson"], n_jobs=1)
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    monkeypatch.setattr(drive, "spans", spans)
+    monkeypatch.setattr(saver, "RUN_BYTES", 2**18)
+    monkeypatch.setattr(runs, "BLOCK_BYTES", 2**12)
+    monkeypatch.setattr(store, "MOST_RUNS", 16)
+    monkeypatch.setattr(write, "ROW_GROUP", 2**13)
+    peak(10)
+    # The 360,000 further pairs would take 7 MB as rows, and 3 MB as keys. More columns take 1 MB.
+    assert peak(900) - peak(300) < 2.5e6
+
+
+def test_coverage_finds_gaps():
+    covered = Coverage([(10, 20), (0, 5), (5, 7), (30, 40)])
+    assert (covered.ranges, len(covered)) == ([(0, 7), (10, 20), (30, 40)], 27)
+    assert covered.gaps(3, 50) == [(7, 10), (20, 30), (40, 50)]
+    assert (covered.gaps(12, 18), covered.gaps(22, 25)) == ([], [(22, 25)])
+    assert covered.overlaps(Coverage([(19, 22)]))
+    assert not covered.overlaps(Coverage([(20, 30)]))
+
+
+def test_too_little_disk_is_refused_before_scoring(output, monkeypatch):
+    usage = shutil.disk_usage(output.parent)._replace(free=5000)
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
+    with monkeypatch.context() as patch:
+        after(patch, drive, "score_span", 0, pytest.fail)
+        with pytest.raises(OSError, match=r"435 rows needs about .* disk space.*top_k") as caught:
+            um.scan_to_parquet(tied_table(), output, checkpoint=output.with_name("kept"), **OPTIONS)
+    assert caught.value.errno == errno.ENOSPC
+    assert names_in(output.parent) == []
+    assert um.scan_to_parquet(tied_table(), output, top_k=5, **OPTIONS).rows == 5
+
+
+def test_an_error_leaves_only_the_earlier_output(output, monkeypatch):
+    output.write_text("earlier")
+    shrink(monkeypatch)
+    after(monkeypatch, drive, "score_span", 9, lambda: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        um.scan_to_parquet(tied_table(), output, **OPTIONS)
+    assert (names_in(output.parent), output.read_text()) == (["pairs.parquet"], "earlier")
+
+
+def test_a_result_too_large_to_hold_is_refused_by_scan_only(output, monkeypatch):
+    table = pd.DataFrame(np.random.default_rng(0).random((12, 400)))
+    monkeypatch.setattr(limits, "usable_memory", lambda: 2e6)
+    with pytest.raises(MemoryError, match=r"79,800 rows.*top_k.*scan_to_parquet"):
+        um.scan(table, measures=["pearson"])
+    assert um.scan_to_parquet(table, output, measures=["pearson"], top_k=70_000).rows == 70_000
+
+
+def test_scan_stops_when_min_score_keeps_too_much(monkeypatch):
+    shrink(monkeypatch)
+    monkeypatch.setattr(_scan, "spare_memory", lambda *_: 10_000)
+    with pytest.raises(MemoryError, match=r"reached min_score so far.*top_k.*scan_to_parquet"):
+        um.scan(tied_table(), min_score=0, **OPTIONS)
+    assert len(um.scan(tied_table(), min_score=0, top_k=20, **OPTIONS)) == 20

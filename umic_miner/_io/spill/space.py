@@ -1,0 +1,34 @@
+"""Saying at the start when a scan cannot fit on disk."""
+
+import errno
+import shutil
+from pathlib import Path
+
+from umic_miner._io.spill.collector import tracks_top
+from umic_miner._io.spill.runs import row_bytes
+from umic_miner._io.write import written_row_bytes
+from umic_miner._schedule.tasks import Job
+
+
+def check_disk_space(job: Job, folder: Path, saved_bytes: int, output: Path) -> None:
+    # How many rows reach a min_score cannot be known before they are scored.
+    if job.min_score is not None:
+        return
+    rows = min(len(job.space), job.top_k or len(job.space)) * len(job.groups)
+    spilled = rows if tracks_top(job) else job.total
+    for_runs = max(spilled * row_bytes(job.score_names) - saved_bytes, 0)
+    for_output = rows * written_row_bytes(output, len(job.score_names))
+    needs = [(folder, for_runs), (output.parent, for_output)]
+    if folder.stat().st_dev == output.parent.stat().st_dev:
+        needs = [(output.parent, for_runs + for_output)]
+    for place, needed in needs:
+        disk = shutil.disk_usage(place)
+        # Some network and object file systems report no size at all.
+        if disk.total and needed > disk.free:
+            refusal = OSError(
+                f"Ranking and writing {rows:,} rows needs about {needed / 1e6:,.0f} MB of disk "
+                f"space in {str(place)!r}, and {disk.free / 1e6:,.0f} MB is free. Free some, "
+                "choose another disk, or keep less with top_k, min_score or fewer measures."
+            )
+            refusal.errno = errno.ENOSPC
+            raise refusal

@@ -1,0 +1,86 @@
+"""The runs of one scan: an external merge sort."""
+
+import itertools
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+
+from umic_miner._io.spill.folder import Folder
+from umic_miner._io.spill.runs import Run, read_blocks, write_run
+from umic_miner._schedule.coverage import Coverage, union
+from umic_miner._schedule.merge import Block, merged
+from umic_miner._schedule.rows import joined, ranked
+from umic_miner._schedule.tally import Tally
+from umic_miner._schedule.tasks import Job, Piece
+
+MOST_RUNS = 256  # a merge holds a few blocks for each
+
+
+class Store:
+    """No two of its runs cover the same pair."""
+
+    def __init__(self, job: Job, folder: Folder, scan: str = "", runs: Iterable[Run] = ()) -> None:
+        self._job, self._folder, self._scan = job, folder, scan
+        self.runs = list(runs)
+
+    def covered(self) -> Coverage:
+        return union(run.covered for run in self.runs)
+
+    def tally(self) -> Tally:
+        return _total(run.tally for run in self.runs)
+
+    def size(self) -> int:
+        return sum(run.file.stat().st_size for run in self.runs)
+
+    def blocks(self) -> Iterator[Block]:
+        """Every row, by group and rank."""
+        return self._merged(self.runs)
+
+    def add(self, pieces: Sequence[Piece]) -> None:
+        """Rank the rows of these pieces, and save them as a run."""
+        pieces = sorted(pieces, key=lambda piece: (piece.span.group, piece.span.first))
+        blocks = (
+            (group, ranked(joined([one.rows for one in alike]), self._job.rank_by, self._job.top_k))
+            for group, alike in itertools.groupby(pieces, lambda piece: piece.span.group)
+        )
+        pairs, spans = len(self._job.space), (piece.span for piece in pieces)
+        covered = Coverage((s.group * pairs + s.first, s.group * pairs + s.last) for s in spans)
+        self._write(covered, _total(piece.tally for piece in pieces), blocks)
+
+    def compact(self, abandon: threading.Event) -> None:
+        """If there are too many runs, merge the smaller half into one."""
+        if len(self.runs) <= MOST_RUNS:
+            return
+        by_size = sorted(self.runs, key=lambda run: run.file.stat().st_size)
+        chosen = by_size[: MOST_RUNS // 2]
+        covered, tally = union(run.covered for run in chosen), _total(run.tally for run in chosen)
+        try:
+            self._write(covered, tally, _unless(abandon, self._merged(chosen)))
+        except InterruptedError:
+            return
+        for run in chosen:
+            self.runs.remove(run)
+            run.file.unlink()
+
+    def _merged(self, runs: Iterable[Run]) -> Iterator[Block]:
+        sources = [read_blocks(run, self._job.score_names) for run in runs]
+        return merged(sources, self._job.rank_by, self._job.top_k)
+
+    def _write(self, covered: Coverage, tally: Tally, blocks: Iterable[Block]) -> None:
+        run = Run(self._folder.file("run"), self._scan, covered, tally)
+        with self._folder.writing(run.file) as stream:
+            write_run(stream, run, blocks, self._job.score_names)
+        self.runs.append(run)
+
+
+def _total(tallies: Iterable[Tally]) -> Tally:
+    total = Tally()
+    for tally in tallies:
+        total.add(tally)
+    return total
+
+
+def _unless(abandon: threading.Event, blocks: Iterable[Block]) -> Iterator[Block]:
+    for block in blocks:
+        if abandon.is_set():
+            raise InterruptedError
+        yield block

@@ -1,0 +1,130 @@
+"""`scan_to_parquet`: the scan for results that outgrow memory."""
+
+import contextlib
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+import pandas as pd
+
+from umic_miner._columns.labels import Labels
+from umic_miner._identity import scan_identity
+from umic_miner._io.spill.checkpoint import Checkpoint, check_checkpoint, open_checkpoint
+from umic_miner._io.spill.collector import OnDisk
+from umic_miner._io.spill.folder import Folder, scratch_folder
+from umic_miner._io.spill.space import check_disk_space
+from umic_miner._io.spill.store import Store
+from umic_miner._io.write import check_output, write_result
+from umic_miner._job import build_job, run_job
+from umic_miner._options import DEFAULT_MEASURES, Alpha
+from umic_miner._request import Request, check_request
+from umic_miner._result import ranked_frame, warn_about_result
+from umic_miner._schedule.rows import no_rows
+from umic_miner._schedule.tally import Tally
+from umic_miner._schedule.tasks import Job
+from umic_miner._schedule.threads import read_ahead
+from umic_miner._selection import PairList, Selection
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What `scan_to_parquet` did."""
+
+    path: Path  # the file written, as an absolute path
+    rows: int  # how many it has
+    resumed: int  # pairs that the checkpoint spared from being scored again
+
+
+def scan_to_parquet(
+    data: object,
+    path: str | os.PathLike[str],
+    *,
+    checkpoint: str | os.PathLike[str] | None = None,
+    columns: Labels | None = None,
+    target: Labels | None = None,
+    other: object | None = None,
+    pairs: PairList | None = None,
+    by: Labels | None = None,
+    measures: str | Iterable[str] = DEFAULT_MEASURES,
+    alpha: Alpha = 0.6,
+    c: float | None = 15,
+    min_rows: int = 10,
+    pvalues: bool | Literal["tic_e", "mic", "umic"] = False,
+    seed: int = 0,
+    rank_by: str | None = None,
+    top_k: int | None = None,
+    min_score: float | None = None,
+    n_jobs: int | None = None,
+    executor: "Client | None" = None,
+    progress: bool | None = None,
+) -> Summary:
+    """Write the table of `scan(data, output=path)` without ever holding it in memory.
+
+    Rows wait on disk until all are scored: beside the output, or in the checkpoint.
+    docs/scaling.md has the costs. The options not listed here are those of `scan`.
+
+    Args:
+        data: The table, as for `scan`.
+        path: The .parquet file to write; .csv and .tsv work too. It appears whole or not at all.
+        checkpoint: A folder in which finished work is saved every ten seconds. The same call
+            continues from there after any interruption, and removes its files when it succeeds.
+
+    Returns:
+        A summary with the file's `path`, its number of `rows`, and the number of pairs that were
+        `resumed` from the checkpoint.
+
+    >>> import tempfile
+    >>> table = {"x": range(20), "square": [x**2 for x in range(20)], "odd": [0, 1] * 10}
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     scan_to_parquet(table, f"{folder}/pairs.parquet", measures=["mic"]).rows
+    3
+    """
+    arguments = dict(locals())
+    output = check_output(path)
+    kept_in = None if checkpoint is None else check_checkpoint(checkpoint, output)
+    request = check_request(arguments)
+    selection, scoring = request.selection, request.scoring
+    job = build_job(selection, scoring, request.execution.threads, held_in_memory=False)
+    if kept_in is None:
+        with scratch_folder(output) as scratch:
+            return _stream(request, job, output, scratch, None)
+    with (
+        open_checkpoint(kept_in, scan_identity(selection, scoring)) as kept,
+        scratch_folder(output) as scratch,
+    ):
+        if (rows := kept.finished_rows(output)) is not None:
+            return Summary(output, rows, resumed=job.total)
+        summary = _stream(request, job, output, scratch, kept)
+        kept.finish(output, summary.rows)
+        return summary
+
+
+def _stream(
+    request: Request, job: Job, output: Path, scratch: Folder, kept: Checkpoint | None
+) -> Summary:
+    store = Store(job, kept.folder, kept.scan, kept.sound_runs()) if kept else Store(job, scratch)
+    check_disk_space(job, (kept.folder if kept else scratch).path, store.size(), output)
+    resumed = len(store.covered())
+    if resumed < job.total:
+        collector = OnDisk(job, store)
+        with collector.saver:
+            run_job(job, request.execution, collector, kept)
+    tally = store.tally()
+    warn_about_result(request.scoring, tally)
+    with contextlib.closing(read_ahead(_frames(request.selection, job, store, tally))) as frames:
+        rows = write_result(frames, request.attrs(tally), output, scratch.file("partial"))
+    return Summary(output, rows, resumed)
+
+
+def _frames(selection: Selection, job: Job, store: Store, tally: Tally) -> Iterator[pd.DataFrame]:
+    """Consecutive parts of the result. An empty one comes first, to give an empty result types."""
+    yield ranked_frame(selection, tally, 0, no_rows(job.score_names))
+    ranks = [1] * len(job.groups)
+    for group, rows in store.blocks():
+        yield ranked_frame(selection, tally, group, rows, ranks[group])
+        ranks[group] += len(rows)
