@@ -49,9 +49,10 @@ def new_host(parcels: list[str], version: str, kernels: str) -> Any:
             with self.loading:
                 if self.shared is None:
                     held = [self.worker.plugins[name] for name in parcels]
-                    self.shared = pickle.loads(b"".join(parcel.content for parcel in held))
+                    content = b"".join(parcel.content for parcel in held)
                     for parcel in held:
-                        parcel.content = None
+                        parcel.content = b""
+                    self.shared = pickle.loads(content)
                 return self.shared
 
         def run(self, task: bytes) -> Any:
