@@ -6,6 +6,7 @@ import typing as _typing
 from umic_miner._version import __version__
 
 if _typing.TYPE_CHECKING:
+    from umic_miner._explain.explain import explain
     from umic_miner._io.reading.table import read_table
     from umic_miner._matrix import to_matrix
     from umic_miner._pair import mic, umic
@@ -14,6 +15,7 @@ if _typing.TYPE_CHECKING:
 
 # Each name loads on first use, so that `umic-miner --help` never waits for Numba or pandas.
 _HOMES = {
+    "explain": "_explain.explain",
     "mic": "_pair",
     "read_table": "_io.reading.table",
     "scan": "_scan",
@@ -23,6 +25,7 @@ _HOMES = {
 }
 __all__ = [
     "__version__",
+    "explain",
     "mic",
     "read_table",
     "scan",

@@ -50,9 +50,10 @@ class Encoded:
         if isinstance(self.origin, Fraction):
             return pd.Index([self.origin + Fraction(place) for place in places], dtype=object)
         whole = [self.origin + int(place) for place in np.floor(places)]
-        return pd.Index(whole) if self.kind == "number" else self._times(whole)
+        return pd.Index(whole) if self.kind == "number" else self.times(whole)
 
-    def _times(self, ticks: list[int]) -> pd.Index:
+    def times(self, ticks: list[int]) -> pd.Index:
+        """Whole ticks as timestamps or durations."""
         # Rounding can carry the very first or last representable time out of range.
         most = np.iinfo(np.int64).max
         counts = np.array([max(-most, min(count, most)) for count in ticks], dtype=np.int64)

@@ -1,0 +1,1 @@
+"""`explain`: why one pair scored as it did."""
