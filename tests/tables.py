@@ -42,3 +42,25 @@ def planted(rows, columns, related, seed=0):
         curve = np.sin((1 + pair) * values[:, 2 * pair])
         values[:, 2 * pair + 1] = curve + rng.normal(0, 0.1, rows)
     return pd.DataFrame(values).add_prefix("c")
+
+
+def every_kind(rows=120, seed=0):
+    """One noisy trend, in every kind of column that a picture has to place on an axis."""
+    rng = np.random.default_rng(seed)
+    trend = rng.random(rows)
+    steps = (trend * 1000).astype(int)
+    return pd.DataFrame(
+        {
+            "wave": np.sin(9 * trend) + rng.normal(0, 0.2, rows),
+            "tail": np.exp(25 * trend),
+            "day": pd.Timestamp("2021-01-01", tz="Europe/Oslo") + pd.to_timedelta(steps, "D"),
+            "instant": pd.Timestamp("2021-01-01") + pd.to_timedelta(steps, "ns"),
+            "span": pd.to_timedelta(steps, "s"),
+            "kind": np.array(["$x^$", "b", "a"])[steps // 334],
+            "grade": pd.Categorical.from_codes(steps // 334, ["low", "mid", "top"], ordered=True),
+            "flag": trend > 0.5,
+            "big": 2**62 + steps,
+            "huge": (2 * trend - 1) * 1.7e308,
+            "adjacent": 1 + steps // 200 * 2.0**-52,
+        }
+    )

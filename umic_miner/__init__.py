@@ -23,6 +23,7 @@ _HOMES = {
     "to_matrix": "_matrix",
     "umic": "_pair",
 }
+_MODULES = ("plot", "sklearn")
 __all__ = [
     "__version__",
     "explain",
@@ -36,6 +37,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> _typing.Any:
+    if name in _MODULES:
+        return _importlib.import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(_importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -53,7 +53,7 @@ def select(
     min_rows: int,
 ) -> Selection:
     _refuse_contradictions(columns=columns, target=target, other=other, pairs=pairs)
-    frame, second = _tables(data, other)
+    frame, second = aligned_tables(data, other)
     finder = Finder(frame.columns)
     keys = [] if by is None else finder.several(by, "by")
     targets = [] if target is None else finder.several(target, "target")
@@ -85,7 +85,7 @@ def select(
     if not len(space):
         raise _nothing_to_score(screened, has_sides=second is not None or bool(targets))
     screened.warn()
-    groups, group_rows = _group(frame, keys)
+    groups, group_rows = split_groups(frame, keys)
     left_out = {}
     if listed is not None and len(space) < len(listed):
         left_out[SKIPPED_COLUMN] = (len(listed) - len(space)) * len(group_rows)
@@ -113,7 +113,7 @@ def _refuse_contradictions(**options: object) -> None:
             )
 
 
-def _tables(data: object, other: object | None) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+def aligned_tables(data: object, other: object | None) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     frame = as_frame(data)
     if other is None:
         return frame, None
@@ -175,7 +175,7 @@ def _nothing_to_score(screened: Screened, *, has_sides: bool) -> ValueError:
     return ValueError(f"There is no pair to score: a scan needs {need}.{skipped}")
 
 
-def _group(
+def split_groups(
     frame: pd.DataFrame, keys: list[int]
 ) -> tuple[pd.Index | None, list[np.ndarray | slice]]:
     """The groups in sorted order, and the rows of each."""

@@ -1,0 +1,100 @@
+"""A result of `scan`, as it reaches a view: filtered, re-sorted or read back from a file."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from umic_miner._measures.table import MEASURES
+from umic_miner._messages import suggestion
+from umic_miner._options import check_alpha, check_c
+
+CHANCES = ("p_value", "q_value")
+
+_NOT_SCORES = ("group", "rank", "x", "y", "n")
+_TITLES = {
+    "umic": "U-MIC",
+    "umic_rank": "U-MIC of ranks",
+    "mic_e": "MICe",
+    "tic_e": "TICe",
+    "mic_adjusted": "Adjusted MIC",
+    "pearson": "Pearson",
+    "spearman": "Spearman",
+    "nonlinearity": "Nonlinearity",
+    "p_value": "p-value",
+    "q_value": "q-value",
+} | {name: name.upper() for name in ("mic", "mas", "mev", "mcn", "tic", "gmic")}
+
+
+class Ranked:
+    """The table, and what its `attrs` record. Without them, the defaults of `scan` are assumed."""
+
+    def __init__(self, pairs: pd.DataFrame) -> None:
+        if not isinstance(pairs, pd.DataFrame) or not {"x", "y"} <= set(pairs.columns):
+            raise TypeError("pairs must be a result of scan: a DataFrame with the columns x and y.")
+        if "z" in pairs.columns:
+            raise ValueError("The table ranks triples, and only pairs can be drawn; use scan.")
+        self.table = pairs
+        self.record: dict[str, Any] = pairs.attrs.get("umic_miner", {})
+        self.options: dict[str, Any] = self.record.get("options", {})
+        self.alpha = check_alpha(self.options.get("alpha", 0.6))
+        self.c = check_c(self.options.get("c", 15))
+        self.grouped = "group" in pairs.columns
+        self.measures = [
+            name
+            for name, dtype in pairs.dtypes.items()
+            if isinstance(name, str) and name not in _NOT_SCORES and dtype.kind in "fiu"
+        ]
+        if not self.measures:
+            raise ValueError("The table has no column of scores; keep at least one, such as mic.")
+
+    @property
+    def rank_by(self) -> str:
+        recorded = self.options.get("rank_by")
+        return recorded if recorded in self.measures else self.measures[0]
+
+    @property
+    def two_sided(self) -> bool:
+        """Whether x and y come from different sets of columns."""
+        return bool(self.options.get("target") or self.options.get("other"))
+
+    @property
+    def grids(self) -> list[str]:
+        """The measures whose grids explain this table, the most relevant first."""
+        present = [name for name in ("mic", "umic") if name in self.measures]
+        return sorted(present, key=lambda name: name != self.rank_by) or ["mic"]
+
+    def scores(self, measure: str) -> np.ndarray:
+        if measure not in self.measures:
+            raise ValueError(
+                f"The table has no measure {measure!r}.{suggestion(measure, self.measures)} "
+                f"It has {', '.join(self.measures)}; ask scan for others with measures=."
+            )
+        return self.table[measure].to_numpy(dtype=float, na_value=np.nan)
+
+    def first(self, count: int) -> np.ndarray:
+        """The positions of the first rows, taken from each group in turn."""
+        if not self.grouped:
+            return np.arange(min(count, len(self.table)))
+        codes, _ = self.table["group"].factorize()
+        turns = pd.Series(codes).groupby(codes).cumcount().to_numpy()
+        return np.sort(turns.argsort(kind="stable")[:count])
+
+    def rows(self, positions: np.ndarray) -> list[dict[str, Any]]:
+        columns = {name: column.iloc[positions].tolist() for name, column in self.table.items()}
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def title_of(measure: str) -> str:
+    return _TITLES.get(measure, measure)
+
+
+def is_signed(measure: str) -> bool:
+    return measure in MEASURES and MEASURES[measure].signed
+
+
+def strength(measure: str, scores: np.ndarray) -> np.ndarray:
+    """Scores on a scale where more means more strongly related."""
+    if measure in CHANCES:
+        return 1 - scores
+    return np.abs(scores) if is_signed(measure) else scores

@@ -1,0 +1,73 @@
+"""One pair's points and winning grids, ready to draw."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from umic_miner._columns.encoded import Encoded
+from umic_miner._columns.ordered import order_pair
+from umic_miner._measures.context import Context, Pairs
+from umic_miner._measures.winners import mic_winner, umic_winner
+from umic_miner._pair import visit_pair
+from umic_miner._views.axis import Axis
+
+_WINNERS = {"mic": mic_winner, "umic": umic_winner}
+
+
+class Overlay(NamedTuple):
+    """A winning grid, with its inner edges as places on the axes."""
+
+    score: float
+    x_lines: np.ndarray
+    y_lines: np.ndarray
+    counts: np.ndarray
+
+
+class Scatter(NamedTuple):
+    x: Axis
+    y: Axis
+    grids: dict[str, Overlay]  # empty if either variable is constant
+
+    @property
+    def n(self) -> int:
+        return len(self.x.ordered.rows)
+
+
+def scatter_of(
+    columns: list[Encoded], names: tuple[str, str], alpha: float, c: float, grids: Sequence[str]
+) -> Scatter:
+    columns = [_with_sorted_levels(column) for column in columns]
+    xs, ys = order_pair(columns)
+    if not xs.distinct:
+        raise ValueError(
+            f"{names[0]!r} and {names[1]!r} are never present in the same row, so there is "
+            "nothing to draw; choose another pair."
+        )
+    x, y = Axis(names[0], xs, seed=0), Axis(names[1], ys, seed=1)
+
+    def overlay(context: Context, pair: Pairs, measure: str) -> Overlay:
+        winner, even = _WINNERS[measure](context, pair, xs, ys), measure == "umic"
+        lines = x.lines(winner.x_cuts, even=even), y.lines(winner.y_cuts, even=even)
+        return Overlay(winner.score, *lines, winner.counts(xs, ys))
+
+    def overlays(context: Context, pair: Pairs) -> dict[str, Overlay]:
+        return {measure: overlay(context, pair, measure) for measure in grids}
+
+    if not grids or min(xs.distinct, ys.distinct) < 2:
+        return Scatter(x, y, {})
+    return Scatter(x, y, visit_pair(columns, alpha, c, list(grids), overlays))
+
+
+def _with_sorted_levels(column: Encoded) -> Encoded:
+    """Unordered levels are easier to find in sorted order, and score the same in any."""
+    if column.kind != "nominal" or column.levels is None:
+        return column
+    try:
+        order = column.levels.argsort()
+    except TypeError:
+        return column
+    values, present = column.values.copy(), ~np.isnan(column.values)
+    values[present] = order.argsort()[values[present].astype(np.intp)]
+    return dataclasses.replace(column, values=values, levels=column.levels.take(order))
