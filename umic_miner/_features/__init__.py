@@ -1,0 +1,1 @@
+"""Scoring the features of a model against its target."""
