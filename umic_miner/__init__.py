@@ -10,6 +10,7 @@ if _typing.TYPE_CHECKING:
     from umic_miner._io.reading.table import read_table
     from umic_miner._matrix import to_matrix
     from umic_miner._pair import mic, umic
+    from umic_miner._report.report import report
     from umic_miner._scan import scan
     from umic_miner._scan_to_parquet import scan_to_parquet
 
@@ -18,6 +19,7 @@ _HOMES = {
     "explain": "_explain.explain",
     "mic": "_pair",
     "read_table": "_io.reading.table",
+    "report": "_report.report",
     "scan": "_scan",
     "scan_to_parquet": "_scan_to_parquet",
     "to_matrix": "_matrix",
@@ -29,6 +31,7 @@ __all__ = [
     "explain",
     "mic",
     "read_table",
+    "report",
     "scan",
     "scan_to_parquet",
     "to_matrix",

@@ -1,0 +1,84 @@
+// Every pair's score against its Pearson correlation, and the pairs on which they differ most.
+
+const MARKER_RADIUS = 9;
+const FEW_PAIRS = 1000;
+
+function setUpMissed() {
+  const { cloud } = content;
+  if (!cloud?.pairs) {
+    byId("missed").hidden = true;
+    byId("missed-note").textContent = cloud
+      ? "No pair has a Pearson correlation to compare with."
+      : "This view needs a scan whose measures include mic and pearson.";
+    return;
+  }
+  const { title } = content.measures[cloud.measure];
+  byId("cloud-name").textContent = `↑ ${title}`;
+  const among = cloud.leastRows ? ` among pairs with at least ${cloud.leastRows} rows` : "";
+  byId("missed-note").textContent =
+    `${title} against correlation, for ${whole(cloud.pairs)} ${cloud.pairs > 1 ? "pairs" : "pair"}. ` +
+    "Straight lines fall near the dashed curve; pairs far above it are related in some other shape. " +
+    (content.missed.length ? `The furthest${among} are numbered: choose one to see it.` : `None${among} is far above it.`);
+  byId("missed-list").append(...content.missed.map(missedItem));
+  drawCloud();
+  onWidthChange(byId("missed"), drawCloud);
+}
+
+function missedItem(index, place) {
+  const [pair, { measure, pearson }] = [content.pairs[index], content.cloud];
+  const scores =
+    `${content.measures[measure].title} ${scoreText(pair.scores[measure])}\n` +
+    `r ${scoreText(pair.scores[pearson])}, ${whole(pair.n)} rows`;
+  const button = element(
+    "button",
+    { title: pair.group ?? "" },
+    element("span", { class: "badge" }, place + 1),
+    element("span", {}, ...pairNames(pair)),
+    element("span", { class: "scores" }, scores),
+  );
+  button.addEventListener("click", () => reveal(index));
+  return element("li", {}, button);
+}
+
+function drawCloud() {
+  const svg = byId("cloud");
+  const ticks = (labels) => labels.map((label, index) => [(index * EXTENT) / 4, label]);
+  const xTicks = ticks(["−1", "−0.5", "0", "0.5", "1"]);
+  const chart = startChart(svg, xTicks, ticks(["0", "0.25", "0.5", "0.75", "1"]), 400);
+  const at = (r, score) => [chart.x(((r + 1) / 2) * EXTENT), chart.y(Math.max(score, 0) * EXTENT)];
+  const guide = `M${at(-1, 1)}Q${chart.x(EXTENT / 2)},${chart.y(-EXTENT)} ${at(1, 1)}`; // r squared
+  svg.append(...cloudLayers(at), shape("path", { class: "guide", d: guide }), ...markers(at));
+}
+
+// One path for each doubling of a cell's count keeps a million pairs quick to draw.
+function cloudLayers(at) {
+  const { cells, shape: [across, up], pairs } = content.cloud;
+  const [layers, cell] = [[], (at(1, 0)[0] - at(-1, 0)[0]) / across];
+  for (const [i, j, count] of cells) {
+    const centre = at((2 * i + 1) / across - 1, (j + 0.5) / up).map((pixel) => pixel.toFixed(1));
+    (layers[Math.floor(Math.log2(count))] ??= []).push(`M${centre}h0`);
+  }
+  const [faintest, size] = pairs < FEW_PAIRS ? [0.6, 6] : [0.25, 1.45 * cell];
+  return layers.flatMap((dots, depth) => {
+    const opacity = faintest + ((1 - faintest) * depth) / layers.length;
+    return shape("path", { class: "cloud", d: dots.join(""), "stroke-width": size, opacity });
+  });
+}
+
+// The first is drawn last, so that it lies on top.
+function markers(at) {
+  const { measure, pearson } = content.cloud;
+  const drawn = content.missed.map((index, place) => {
+    const pair = content.pairs[index];
+    const marker = shape(
+      "g",
+      { class: "marker", transform: `translate(${at(pair.scores[pearson], pair.scores[measure])})` },
+      shape("title", {}, `${pair.x.name}\n${pair.y.name}`),
+      shape("circle", { r: MARKER_RADIUS }),
+      shape("text", { y: 4, "text-anchor": "middle" }, place + 1),
+    );
+    marker.addEventListener("click", () => reveal(index));
+    return marker;
+  });
+  return drawn.reverse();
+}
