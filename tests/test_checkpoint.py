@@ -21,6 +21,7 @@ from streaming import (
     shrink,
     tied_table,
 )
+from umic_miner._cli import main
 from umic_miner._io import write
 from umic_miner._io.spill import store
 from umic_miner._measures.significance import PermutationTest
@@ -138,6 +139,22 @@ def test_killed_without_a_checkpoint(output):
     assert list(output.parent.rglob("*.run"))
     assert um.scan_to_parquet(tied_table(), output, top_k=3, **OPTIONS).resumed == 0
     assert_finished(output, top_k=3)
+
+
+def test_the_command_line_resumes(interrupt, output, kept, capsys, tmp_path_factory):
+    file = tmp_path_factory.mktemp("input") / "table.parquet"
+    tied_table().to_parquet(file)
+    command = ["scan", str(file), "--measures", "mic,pearson", "--checkpoint", str(kept)]
+    interrupt()
+    assert main(command) == 1
+    assert "--checkpoint needs a file to write" in capsys.readouterr().err
+    assert main([*command, "-o", str(output), "--min-rows", "5"]) == 1
+    assert "--min-rows was 10, and is now 5" in capsys.readouterr().err
+    assert main([*command, "-o", str(output)]) == 0
+    printed = capsys.readouterr()
+    assert f"took {SAVED} scored pairs from the checkpoint" in printed.err
+    assert len(printed.out.splitlines()) == 21
+    assert_finished(output)
 
 
 def test_q_values_count_the_pairs_of_both_runs(scan, interrupt, output):

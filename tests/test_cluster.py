@@ -19,6 +19,7 @@ from streaming import (
     tied_table,
 )
 from tables import planted
+from umic_miner._cli import main
 from umic_miner._schedule import drive
 from umic_miner._schedule.ranking import InMemory
 
@@ -101,6 +102,20 @@ def test_streaming_with_a_checkpoint_and_p_values(client, tmp_path):
     options = OPTIONS | {"pvalues": True}
     um.scan_to_parquet(table, output, checkpoint=tmp_path / "kept", executor=client, **options)
     assert_as_scan_writes(output, table, **options)
+
+
+def test_the_command_line(client, tmp_path, capsys):
+    file, output = tmp_path / "table.parquet", tmp_path / "pairs.csv"
+    tied_table().to_parquet(file)
+    command = ["scan", str(file), "--measures", "mic,pearson", "-o", str(output), "--scheduler"]
+    before = sum(tasks_done(client).values())
+    assert main([*command, client.scheduler.address]) == 0
+    assert sum(tasks_done(client).values()) >= before + 29
+    assert_as_scan_writes(output, tied_table(), **OPTIONS)
+    assert main([*command, client.scheduler.address, "--n-jobs", "2"]) == 1
+    assert "--n-jobs and --scheduler cannot be combined" in capsys.readouterr().err
+    assert main([*command, ""]) == 1
+    assert "Could not reach a Dask scheduler" in capsys.readouterr().err
 
 
 def test_tasks_are_few_at_a_time_small_and_share_the_threshold(client, monkeypatch):

@@ -66,6 +66,17 @@ def test_many_groups_of_which_some_are_empty(name, top_k, tmp_path, monkeypatch)
     assert_as_scan_writes(tmp_path / name, table, **options)
 
 
+@pytest.mark.parametrize("name", ["pairs.parquet", "pairs.tsv"])
+def test_the_head_of_a_file_keeps_names_and_nulls(name, tmp_path):
+    table = {"NA": range(12), "007": range(12), "kind": list("abc") * 4}
+    um.scan_to_parquet(table, tmp_path / name, measures=["pearson"], alpha=6)
+    head = write.read_head(tmp_path / name, 2)
+    assert head[["x", "y"]].to_numpy().tolist() == [["NA", "007"], ["NA", "kind"]]
+    np.testing.assert_array_equal(head["pearson"], [1, np.nan])
+    um.scan_to_parquet(table, tmp_path / name, measures=["pearson"], alpha=6, min_score=2)
+    assert write.read_head(tmp_path / name, 2).empty
+
+
 def test_a_top_k_too_large_to_track(output, monkeypatch):
     shrink(monkeypatch)
     monkeypatch.setattr(collector, "LARGEST_TRACKED_TOP", 5)

@@ -8,7 +8,7 @@ from umic_miner._messages import printable
 _COMPOUND = "skip_rows|date_order|min_rows|rank_by|top_k|min_score|n_jobs"
 _KEYWORDS = (
     f"{_COMPOUND}|transpose|header|sheet|encoding|separator|decimal|missing|"
-    "columns|target|other|pairs|by|measures|alpha|c|pvalues|seed|progress|output"
+    "columns|target|other|pairs|by|measures|alpha|c|pvalues|seed|progress|output|checkpoint"
 )
 _VALUE = r"""True|False|None|-?\d+(?:\.\d+)?|"[^"]*"|'[^']*'|\[[^]]*\]"""
 _MENTIONS = (
@@ -23,6 +23,8 @@ _MENTIONS = (
 _PHRASES = {
     "pass data.T, or use read_table(path, transpose=True)": "pass transpose=True",
     'blank them with pd.to_numeric(errors="coerce")': "list them in missing=",
+    "use scan_to_parquet": "use -o FILE",
+    "n_jobs and executor": "n_jobs and --scheduler",
     "raise alpha": "raise alpha=",
 }
 

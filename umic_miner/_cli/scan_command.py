@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 from typing import TYPE_CHECKING, Any
 
 import umic_miner
-from umic_miner._cli import tables
+from umic_miner._cli import cluster, tables
 from umic_miner._cli.display import print_csv, print_table
 from umic_miner._cli.notices import tell
 from umic_miner._io.reading.limits import LIMITS
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 _SHOWN = 20
 _PASSED_AS_TYPED = (
     *("measures", "alpha", "c", "min_rows", "pvalues", "seed"),
-    *("rank_by", "top_k", "min_score", "n_jobs", "progress"),
+    *("rank_by", "top_k", "min_score", "n_jobs", "progress", "checkpoint"),
 )
 
 
@@ -46,8 +47,17 @@ def run(arguments: argparse.Namespace) -> None:
     if output not in (None, "-"):
         inputs = tables.given(arguments, ["file", "other", "pairs_file"])
         tables.refuse_overwriting(arguments.output, inputs.values())
+    elif "checkpoint" in arguments:
+        raise ValueError("--checkpoint needs a file to write; add -o pairs.parquet.")
     table = tables.read(arguments.file, arguments)
     options = tables.given(arguments, _PASSED_AS_TYPED) | _chosen_pairs(arguments, table)
+    with contextlib.ExitStack() as connections:
+        if "scheduler" in arguments:
+            options["executor"] = connections.enter_context(cluster.connect(arguments.scheduler))
+        _scan(table, output, options)
+
+
+def _scan(table: pd.DataFrame, output: str | None, options: dict[str, Any]) -> None:
     if output is None:
         # Keeping only what is printed lets a scan of any size fit in memory.
         options.setdefault("top_k", _SHOWN)
@@ -55,9 +65,13 @@ def run(arguments: argparse.Namespace) -> None:
     elif output == "-":
         print_csv(umic_miner.scan(table, **options))
     else:
-        pairs = umic_miner.scan(table, output=output, **options)
-        tell("notice", f"wrote {len(pairs):,} pair{'' if len(pairs) == 1 else 's'} to {output}")
-        print_table(pairs.head(_SHOWN))
+        from umic_miner._io.write import read_head
+
+        written = umic_miner.scan_to_parquet(table, output, **options)
+        if written.resumed:
+            tell("notice", f"took {written.resumed:,} scored pairs from the checkpoint")
+        tell("notice", f"wrote {written.rows:,} pair{'s' * (written.rows != 1)} to {output}")
+        print_table(read_head(written.path, _SHOWN))
 
 
 def _add_pair_flags(parser: argparse.ArgumentParser) -> None:
@@ -102,6 +116,8 @@ def _add_result_flags(parser: argparse.ArgumentParser) -> None:
     add("--min-score", type=float, metavar="X", help="keep pairs that score at least X")
     add = parser.add_argument_group("how it runs").add_argument
     add("--n-jobs", type=int, metavar="N", help="threads (default: all usable cores)")
+    add("--scheduler", metavar="ADDRESS", help="score on the Dask cluster at this address")
+    add("--checkpoint", metavar="DIR", help="save work here, and continue from it; needs -o")
     add("--progress", action=argparse.BooleanOptionalAction, help="default: on in a terminal")
 
 

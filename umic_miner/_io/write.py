@@ -57,6 +57,18 @@ def write_result(
         return _write_parquet(frames, attrs, stream)
 
 
+def read_head(file: Path, rows: int) -> pd.DataFrame:
+    """The first rows of a written result, without reading the rest."""
+    if separator := _SEPARATORS.get(file.suffix.lower()):
+        names = ("group", *_LABEL_COLUMNS)
+        cells = pd.read_csv(file, sep=separator, nrows=rows, dtype=str, keep_default_na=False)
+        return cells.apply(lambda column: column if column.name in names else pd.to_numeric(column))
+    with open(file, "rb") as stream:
+        table = pq.ParquetFile(stream)
+        head = table.read_row_group(0) if table.num_row_groups else table.read()
+    return head.slice(0, rows).to_pandas()
+
+
 def write_delimited(frames: Iterable[pd.DataFrame], stream: BinaryIO, separator: str = ",") -> int:
     """UTF-8 text in which no label can turn into a spreadsheet formula."""
     rows = 0
@@ -113,6 +125,10 @@ def _to_arrow(part: pd.DataFrame) -> pa.Table:
 
 
 def _arrow_column(name: str, column: pd.Series) -> pa.Array:
+    if isinstance(column.dtype, pd.StringDtype) and column.dtype.storage == "pyarrow":
+        text = pa.array(column)
+        if not text.null_count:
+            return text.cast(pa.string())
     if name in _LABEL_COLUMNS or _is_text(column):
         codes, labels = column.factorize(use_na_sentinel=False)
         encoded = [str(label).encode("utf-8", "backslashreplace") for label in labels]
