@@ -90,6 +90,15 @@ def matrices_of(
             yield chosen, Matrices(shapes, np.maximum(by_y, by_x)), Matrices(shapes, equi)
 
 
+def matrices_of_one(context: Context, pair: Pairs, *, equi: bool) -> Matrices:
+    """The characteristic or equicharacteristic matrix of one pair; all zero for a constant."""
+    if not pair.varied[0]:
+        shapes = layout(grid_budget(int(pair.n[0]), context.alpha))
+        return Matrices(shapes, np.zeros((1, len(shapes.y_bins))))
+    [(_, matrices, equi_matrices)] = matrices_of(context, pair, equi_only=equi)
+    return equi_matrices if equi else matrices
+
+
 def _on_levels(context: Context, pairs: Pairs) -> np.ndarray:
     scores = np.empty((2, len(pairs)))
     if len(pairs):
