@@ -64,3 +64,31 @@ def every_kind(rows=120, seed=0):
             "adjacent": 1 + steps // 200 * 2.0**-52,
         }
     )
+
+
+def _gappy(rng, rows, columns):
+    values = pd.DataFrame(rng.random((rows, columns)))
+    return values.mask(rng.random(values.shape) < np.linspace(0, 0.85, columns))
+
+
+def _categories(rng, rows, columns):
+    levels = np.array(list("abcdef"))
+    return pd.DataFrame({at: rng.choice(levels[: 2 + at % 5], rows) for at in range(columns)})
+
+
+def _mixed(rng, rows, columns):
+    kinds = [make for name, make in INDEPENDENT.items() if name != "mixed"]
+    parts = [make(rng, rows, columns // len(kinds)) for make in kinds]
+    return pd.concat(parts, axis=1, ignore_index=True)
+
+
+# Tables of unrelated columns, by kind: each takes a generator, rows and columns.
+INDEPENDENT = {
+    "continuous": lambda rng, *shape: pd.DataFrame(rng.random(shape)),
+    "five-point": lambda rng, *shape: pd.DataFrame(rng.integers(1, 6, shape)),
+    "80% zeros": lambda rng, *shape: pd.DataFrame(rng.random(shape) * (rng.random(shape) < 0.2)),
+    "log-normal": lambda rng, *shape: pd.DataFrame(rng.lognormal(size=shape)),
+    "0-85% missing": _gappy,
+    "categories": _categories,
+    "mixed": _mixed,
+}

@@ -1,7 +1,7 @@
 """From draws of a null to a p-value, also beyond the largest draw.
 
 Statistics are in nats of the whole sample, n * score * ln 2. In that unit the far tail of mutual
-information falls by a factor of e per nat or faster. docs/significance.md has the validation.
+information falls by about a factor of e per nat. docs/significance.md has the validation.
 """
 
 import numpy as np
@@ -10,6 +10,7 @@ SMALLEST = 1e-15
 TIE = 1e-7  # a draw this near the observed value counts as reaching it
 
 _STEEPEST = 0.9  # per nat; the null may fall faster, but we never assume so
+_STEEPEST_IF_COARSE = 0.7  # a null of few values, as of rare events, ends in a heavy last step
 _CAUTION = 0.85  # allows for the error of a fitted slope
 
 
@@ -21,7 +22,9 @@ def tail_p_values(draws: np.ndarray, observed: np.ndarray, anchor: int) -> np.nd
     """
     count = draws.shape[1]
     top = draws[:, -min(10 * anchor, count // 4) :]
-    slope = _CAUTION / np.maximum((top - top[:, :1]).mean(axis=1), _CAUTION / _STEEPEST)
+    coarse = (np.diff(top) > TIE).mean(axis=1) < 0.2
+    steepest = np.where(coarse, _STEEPEST_IF_COARSE, _STEEPEST)
+    slope = _CAUTION / np.maximum((top - top[:, :1]).mean(axis=1), _CAUTION / steepest)
     start = draws[:, -anchor]
     # Counting ties with the anchor keeps a null that has few distinct values from looking thin.
     share = (draws >= start[:, None] - TIE).sum(axis=1) / count

@@ -1,0 +1,125 @@
+"""P-values, q-values and mic_adjusted. benchmarks/significance.py is the full study."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import naive
+import umic_miner as um
+from tables import INDEPENDENT, messy, planted
+
+
+@pytest.mark.parametrize("kind", INDEPENDENT)
+@pytest.mark.parametrize("statistic", ["tic_e", "umic", "mic"])
+def test_p_values_are_calibrated(kind, statistic):
+    table = INDEPENDENT[kind](np.random.default_rng(0), 70, 60)
+    p_values = um.scan(table, measures="pearson", pvalues=statistic).p_value
+    for level in (0.05, 0.01):
+        share = (p_values <= level).mean()
+        assert share <= level + 3 * np.sqrt(level * (1 - level) / len(p_values))
+        assert share >= level / 2 or kind != "continuous"
+
+
+@pytest.mark.parametrize("kind", INDEPENDENT)
+def test_adjusted_mic_is_zero_on_average(kind):
+    table = INDEPENDENT[kind](np.random.default_rng(1), 100, 30)
+    assert abs(um.scan(table, measures="mic_adjusted").mic_adjusted.mean()) < 0.02
+
+
+def test_against_every_permutation_of_a_small_pair():
+    x, y = np.array([0, 0, 1, 2, 2, 3, 9.0]), np.array([0, 1, 0, 5, 5, 1, 5.0])
+    orders = set(itertools.permutations(y))
+    gappy = {"x": [*x, np.nan, 4], "y": [*y, 2, np.nan]}
+    oracles = {
+        "tic_e": lambda y: naive.family(x, y, 9, 5)["tic_e"],
+        "umic": lambda y: naive.umic(x, y),
+        "mic": lambda y: naive.mic(x, y),
+    }
+    for name, oracle in oracles.items():
+        null = np.array([oracle(np.array(order)) for order in orders])
+        scans = [
+            um.scan(gappy, measures="mic_adjusted", pvalues=name, min_rows=7, seed=seed)
+            for seed in range(25)
+        ]
+        found = pd.concat(scans).mean(numeric_only=True)
+        assert found.p_value == pytest.approx((null >= oracle(y) - 1e-9).mean(), rel=0.1)
+    chance = null.mean()
+    assert found.mic_adjusted == pytest.approx((oracle(y) - chance) / (1 - chance), abs=0.01)
+
+
+@pytest.mark.parametrize(("rows", "ones"), [(200, 100), (500, 25), (2000, 3), (100, 4), (40, 6)])
+def test_the_tail_is_not_below_the_exact_one(rows, ones):
+    """Two binary columns have a hypergeometric null, which gives the tail far beyond any draw."""
+    x, overlaps = np.arange(rows) < ones, np.arange(ones + 1)
+    partners = {int(shared): np.roll(x, ones - shared) for shared in overlaps}
+    chance = stats.hypergeom.pmf(overlaps, rows, ones, ones)
+    found = um.scan({"x": x} | partners, target="x", measures="tic_e", alpha=9, pvalues=True)
+    found = found.set_index("y").loc[overlaps]
+    exact = np.array([chance[found.tic_e >= score].sum() for score in found.tic_e])
+    assert (exact < 1e-5).any()
+    assert (found.p_value >= exact)[exact < 1e-5].all()
+
+
+@pytest.mark.parametrize("decimals", [10, 1])
+def test_one_real_pair_is_resolved_among_many(decimals):
+    pairs = um.scan(planted(200, 30, related=1).round(decimals), pvalues=True)
+    assert 0 < pairs.p_value[0] < 0.05 / 125_000
+    assert (pairs.q_value < 0.05).tolist() == [True] + [False] * 434
+
+
+def test_false_discoveries_are_controlled():
+    shares = []
+    for seed in range(6):
+        pairs = um.scan(planted(80, 52, 10, seed).round(2), measures="pearson", pvalues=True)
+        found = pairs[pairs.q_value < 0.05]
+        first, second = found.x.str[1:].astype(int), found.y.str[1:].astype(int)
+        real = (first // 2 == second // 2) & (first < 20)
+        assert real.sum() >= 9
+        shares.append(1 - real.mean())
+    assert np.mean(shares) <= 0.05 + 2 * stats.sem(shares)
+
+
+@pytest.mark.parametrize("by", [None, "half"])
+def test_q_values_count_every_pair(by):
+    table = messy(80, gaps=0.1).iloc[:, :6].assign(half=np.arange(80) % 2)
+    full = um.scan(table, pvalues=True, by=by)
+    assert list(full.columns[-2:]) == ["p_value", "q_value"]
+    np.testing.assert_allclose(full.q_value, stats.false_discovery_control(full.p_value))
+    for options, kept in (({"top_k": 5}, full["rank"] <= 5), ({"min_score": 0.3}, full.mic >= 0.3)):
+        found = um.scan(table, pvalues=True, by=by, **options)
+        pd.testing.assert_frame_equal(found, full[kept].reset_index(drop=True), check_exact=True)
+
+
+def test_the_seed_alone_decides_the_table():
+    table = planted(40, 26, related=2).join(messy(40, gaps=0.2))
+    options = {"measures": "mic_adjusted", "pvalues": True}
+    first = um.scan(table, n_jobs=1, seed=5, **options)
+    again = um.scan(table.sample(frac=1, random_state=0), n_jobs=3, seed=5, **options)
+    pd.testing.assert_frame_equal(again, first, check_exact=True)
+    assert (um.scan(table, seed=6, **options).p_value != first.p_value).mean() > 0.5
+
+
+def test_adjusting_demotes_short_pairs():
+    table = planted(400, 14, related=0)
+    table["c1"] = table.c0 + np.random.default_rng(0).normal(0, 0.2, 400)
+    table.iloc[24:, 2:] = np.nan
+    with pytest.warns(UserWarning, match='from 24 to 400 rows.*rank_by="mic_adjusted"') as caught:
+        plain = um.scan(table)
+    assert len(caught) == 1
+    adjusted = um.scan(table, rank_by="mic_adjusted")
+    assert adjusted.n.idxmax() < plain.n.idxmax()
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_few_gaps_earn_no_warning():
+    assert um.scan(messy(200, gaps=0.1)).n.nunique() > 1
+
+
+def test_datasaurus(shared):
+    table = um.read_table(shared / "data" / "datasaurus.txt", transpose=True)
+    found = um.scan(table, pvalues=True).query("q_value < 0.05")
+    assert (found.x.str[:-2] == found.y.str[:-2]).all()
+    assert {"circle", "star", "x_shape"} <= set(found.x.str[:-2])
