@@ -186,7 +186,7 @@ def split_groups(
     if not len(rows):
         raise ValueError("by names a column that has no values, so there are no groups.")
     if len(rows) < len(frame):
-        warn(f"{len(frame) - len(rows):,} rows have no value for by, and are in no group.")
+        warn(f"Rows with no value for by are in no group: {len(frame) - len(rows):,} of them.")
     table = table.iloc[rows]
     values = table.iloc[:, 0] if len(keys) == 1 else pd.MultiIndex.from_frame(table)
     try:

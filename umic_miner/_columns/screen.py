@@ -98,11 +98,13 @@ def warn_if_transposed(frame: pd.DataFrame, *, labelled: bool, min_rows: int) ->
 
 
 def _names_its_rows(frame: pd.DataFrame) -> bool:
-    """Whether the first column holds names, and the header holds what look like observations."""
+    """Whether the rows have names, and the header holds what look like observations."""
     if frame.shape[1] < 4 or not all(map(_is_number_as_text, frame.columns[1:])):
         return False
-    first = frame.iloc[:, 0]
-    return bool(pd.api.types.is_string_dtype(first) and first.nunique() > 0.9 * len(first))
+    return any(
+        pd.api.types.is_string_dtype(names) and names.nunique() > 0.9 * len(names)
+        for names in (frame.index, frame.iloc[:, 0])
+    )
 
 
 def _is_number_as_text(label: Hashable) -> bool:
