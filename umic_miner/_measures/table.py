@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from umic_miner._measures import adjusted, correlation, costs, mine, uniform
+from umic_miner._measures import adjusted, correlation, costs, denoised, mine, opinions, uniform
 from umic_miner._measures.context import Context, Pairs, Scores, Size
 
 DECIMALS = 12  # rounding keeps float noise out of the order and of comparisons with a threshold
+TRIPLE_SCORE = "umic3"  # signed; it has no row here, since a pair cannot have it
 
 
 def _nothing(size: Size) -> int:
@@ -36,6 +37,9 @@ class Measure:
 
 _MATRIX = Pass(mine.family, costs.matrix, mine.scratch_bytes)
 _EQUI_MATRIX = Pass(mine.equi_family, costs.equi_matrix, mine.scratch_bytes)
+_DENOISED = Pass(
+    denoised.umic_denoised, denoised.seconds, denoised.scratch_bytes, uniform.column_bytes
+)
 _UMIC_MEMORY = (uniform.scratch_bytes, uniform.column_bytes)
 
 # In order of evaluation: a pass that also gives later measures spares them their own.
@@ -49,10 +53,15 @@ MEASURES: dict[str, Measure] = {
     "tic_e": Measure(_EQUI_MATRIX),
     "mic_adjusted": Measure(Pass(adjusted.mic_adjusted, adjusted.seconds, mine.scratch_bytes)),
     "mic": Measure(Pass(mine.mic, costs.mic, mine.scratch_bytes)),
+    "umic_denoised": Measure(_DENOISED),
     "umic": Measure(Pass(uniform.umic, costs.umic, *_UMIC_MEMORY)),
     "umic_rank": Measure(Pass(uniform.umic_rank, costs.umic, *_UMIC_MEMORY)),
     "pearson": Measure(Pass(correlation.pearson, costs.linear), signed=True),
     "spearman": Measure(Pass(correlation.spearman, costs.linear), signed=True),
+    "dcor": Measure(Pass(opinions.dcor, opinions.dcor_seconds, opinions.dcor_bytes)),
+    "eta": Measure(Pass(opinions.eta, opinions.eta_seconds, opinions.eta_bytes)),
+    "maxcorr": Measure(Pass(opinions.maxcorr, opinions.maxcorr_seconds, opinions.maxcorr_bytes)),
+    "mi_knn": Measure(Pass(opinions.mi_knn, opinions.mi_knn_seconds, opinions.mi_knn_bytes)),
     "nonlinearity": Measure(lambda mic, r: mic - r**2, needs=("mic", "pearson")),
 }
 
@@ -98,5 +107,5 @@ def rounded(values: np.ndarray) -> np.ndarray:
 
 def sort_key(name: str, values: np.ndarray) -> np.ndarray:
     """What a ranking sorts, highest first: magnitude if signed, and nulls below everything."""
-    key = np.abs(values) if MEASURES[name].signed else values
+    key = np.abs(values) if name == TRIPLE_SCORE or MEASURES[name].signed else values
     return np.where(np.isnan(key), -np.inf, key)
