@@ -13,6 +13,7 @@ if _typing.TYPE_CHECKING:
     from umic_miner._report.report import report
     from umic_miner._scan import scan
     from umic_miner._scan_to_parquet import scan_to_parquet
+    from umic_miner._triples import scan_triples
 
 # Each name loads on first use, so that `umic-miner --help` never waits for Numba or pandas.
 _HOMES = {
@@ -22,6 +23,7 @@ _HOMES = {
     "report": "_report.report",
     "scan": "_scan",
     "scan_to_parquet": "_scan_to_parquet",
+    "scan_triples": "_triples",
     "to_matrix": "_matrix",
     "umic": "_pair",
 }
@@ -34,6 +36,7 @@ __all__ = [
     "report",
     "scan",
     "scan_to_parquet",
+    "scan_triples",
     "to_matrix",
     "umic",
 ]

@@ -1,0 +1,30 @@
+"""`umic3`, for many triples at once."""
+
+import math
+
+import numpy as np
+
+from umic_miner._kernels import triples as kernels
+from umic_miner._measures.context import Context, Size
+from umic_miner._measures.table import rounded
+
+
+def seconds(size: Size) -> float:
+    """Per triple, on one core."""
+    budget = max(size.budget, kernels.LEAST_BUDGET)
+    sweeps = 0.5 * budget
+    return 1e-9 * (500 + (20 + 3 * sweeps) * size.points + budget**2 * math.log2(budget) ** 2 / 4)
+
+
+def umic3(
+    context: Context, triples: np.ndarray, min_rows: int, stop: np.ndarray
+) -> kernels.Outcome:
+    """Score each line of three columns, or say why it has no score."""
+    count, (points, budget, _, _) = len(triples), context.size
+    outcome = kernels.Outcome(np.empty(count, np.uint8), np.empty(count, np.int64), np.zeros(count))
+    min_rows = min(min_rows, points + 1)  # any larger number means the same, and may not fit
+    space = kernels.new_volumes(points, budget, context.alpha, min_rows, context.entropy, stop)
+    kernels.umic3(context.columns, triples, space, outcome)
+    if stop[0]:
+        raise InterruptedError("The scan was stopped.")
+    return outcome._replace(scores=rounded(outcome.scores))
