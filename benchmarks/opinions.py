@@ -1,0 +1,146 @@
+"""The figures of docs/second-opinions.md and docs/paper.md, on one core.
+
+    python benchmarks/opinions.py [packages] [triples] [denoising]
+
+With no argument it runs all three parts. It needs the `bench` extra.
+"""
+
+import argparse
+import time
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+import umic_miner as um
+
+Draw = Callable[[np.random.Generator, tuple[int, int]], np.ndarray]
+
+OPINIONS = ("dcor", "eta", "maxcorr", "mi_knn")
+STUDY_COLUMNS = 201  # 20,100 pairs
+
+
+def seconds(work: Callable[..., object], *arguments: object, **options: object) -> float:
+    start = time.process_time()
+    work(*arguments, **options)
+    return time.process_time() - start
+
+
+def print_table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> None:
+    names = list(header)
+    print("|", " | ".join(names), "|\n|" + " --- |" * len(names))
+    for row in rows:
+        print("|", " | ".join(row), "|", flush=True)
+    print()
+
+
+def per_pair(score: Callable[[np.ndarray, np.ndarray], object], table: np.ndarray) -> float:
+    """A peer's seconds per pair, on a few pairs and after a first call."""
+    first, *others = table.T[:11].copy()
+    score(first[:100], others[0][:100])
+    return float(np.median([seconds(score, first, other) for other in others]))
+
+
+def packages() -> None:
+    """Milliseconds per pair of Gaussian columns. Ours include reading and sorting the table."""
+    import dcor
+    from sklearn.feature_selection import mutual_info_regression
+
+    dcor_methods = [partial(dcor.distance_correlation, method=m) for m in ("avl", "mergesort")]
+
+    def row(rows: int, columns: int) -> list[str]:
+        table = np.random.default_rng(0).normal(size=(rows, columns))
+        pairs = columns * (columns - 1) // 2
+        times = [seconds(um.scan, table, measures=name, n_jobs=1) / pairs for name in OPINIONS]
+        times.append(min(per_pair(method, table) for method in dcor_methods))
+        times.append(per_pair(lambda x, y: mutual_info_regression(x[:, None], y), table))
+        return [f"{rows:,}", *(f"{1e3 * spent:.3g}" for spent in times)]
+
+    um.scan(np.random.default_rng(0).random((50, 2)), measures=OPINIONS)
+    header = ["n", *(f"`{name}`" for name in OPINIONS), "dcor package", "scikit-learn"]
+    sizes = ((100, 100), (1_000, 40), (10_000, 12), (100_000, 5))
+    print_table(header, (row(*size) for size in sizes))
+
+
+def triples() -> None:
+    """All triples of 100 columns, against 1,000 times the peer's median for one MIC."""
+    import fast_mine as peer
+
+    def peer_mic(x: np.ndarray, y: np.ndarray) -> object:
+        problem = peer.MineProblem(x=x, y=y, n=len(x))
+        options = peer.MineParameter(alpha=0.6, c=15, est=peer.EST_MIC_APPROX)
+        return peer.mine_mic(peer.mine_compute_score(problem, options))
+
+    table = np.random.default_rng(0).random((1_000, 100))
+    um.scan_triples(table[:, :3])
+    rows = [
+        ["`scan_triples`, 161,700 triples", f"{seconds(um.scan_triples, table, n_jobs=1):.1f}"],
+        ["fast-mine, 1,000 pairs", f"{1_000 * per_pair(peer_mic, table):.1f}"],
+    ]
+    print_table(["n = 1,000", "Seconds"], rows)
+
+
+def with_shared_outliers(rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
+    table = rng.normal(size=shape)
+    table[: shape[0] // 100] += 8
+    return table
+
+
+UNRELATED: dict[str, Draw] = {
+    "Gaussian": lambda rng, shape: rng.normal(size=shape),
+    "Cauchy": lambda rng, shape: rng.standard_cauchy(shape),
+    "Log-normal": lambda rng, shape: rng.lognormal(0, 2, shape),
+    "2 to 20 values": lambda rng, shape: rng.integers(rng.integers(2, 21, shape[1]), size=shape),
+    "50% to 97% zeros": lambda rng, shape: (
+        rng.lognormal(size=shape) * (rng.random(shape) > rng.uniform(0.5, 0.97, shape[1]))
+    ),
+    "1% shared outliers": with_shared_outliers,
+}
+
+
+def largest_gain(draw: Draw, rows: int) -> float:
+    table = draw(np.random.default_rng(rows), (rows, STUDY_COLUMNS))
+    pairs = um.scan(table, measures=["umic_denoised", "umic"], n_jobs=1)
+    return float((pairs["umic_denoised"] - pairs["umic"]).max())
+
+
+def noisy_sines(rows: int) -> pd.DataFrame:
+    """100 draws of two periods of a sine, under Gaussian noise as large as its amplitude."""
+    rng = np.random.default_rng(rows)
+    x = rng.random((rows, 100))
+    table = np.hstack([x, np.sin(4 * np.pi * x) + rng.normal(size=x.shape)])
+    pairs = [(draw, 100 + draw) for draw in range(100)]
+    return um.scan(table, pairs=pairs, measures=["umic_denoised", "umic"], n_jobs=1)
+
+
+def denoising() -> None:
+    """The most that any unrelated pair gains from smoothing, and what a noisy sine gains."""
+    sizes = (200, 1_000)
+    rows = [
+        [f"{name}: largest gain", *(f"{largest_gain(draw, size):.2f}" for size in sizes)]
+        for name, draw in UNRELATED.items()
+    ]
+    sines = [noisy_sines(size) for size in sizes]
+    for name in ("umic", "umic_denoised"):
+        rows.append([f"Noisy sine: median `{name}`", *(f"{s[name].median():.2f}" for s in sines)])
+    doubled = (f"{(s['umic_denoised'] >= 2 * s['umic']).sum()} of {len(s)}" for s in sines)
+    rows.append(["Noisy sine: at least doubled", *doubled])
+    print_table(["", *(f"n = {size:,}" for size in sizes)], rows)
+
+
+PARTS = {"packages": packages, "triples": triples, "denoising": denoising}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Time the second opinions and the triples.")
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default, all")
+    parts = parser.parse_args().parts or list(PARTS)
+    if unknown := set(parts).difference(PARTS):
+        parser.error(f"unknown part {min(unknown)!r}; choose from {', '.join(PARTS)}")
+    for part in parts:
+        PARTS[part]()
+
+
+if __name__ == "__main__":
+    main()
