@@ -63,7 +63,10 @@ class PermutationTest:
     def draw_shared(self, draws: range, stop: np.ndarray) -> np.ndarray:
         x, y = np.flatnonzero(self.alike)[:2, None]
         pair = self.context.pairs(x, y, stop)
-        return null_draws(self.context, pair, self._nats, draws, np.zeros(1))[0]
+        return self.draws(pair, draws, np.zeros(1))[0]
+
+    def draws(self, pairs: Pairs, numbers: range, streams: np.ndarray) -> np.ndarray:
+        return null_draws(self.context, pairs, self._nats, numbers, streams)
 
     def p_values(self, pairs: Pairs) -> np.ndarray:
         observed, p_values = self._nats(self.context, pairs), np.empty(len(pairs))
@@ -86,7 +89,7 @@ class PermutationTest:
         while len(unsure):
             done = draws.shape[1]
             more = range(done, min(max(2 * done, 2 * hits), most))
-            fresh = null_draws(self.context, pairs[unsure], self._nats, more, streams[unsure])
+            fresh = self.draws(pairs[unsure], more, streams[unsure])
             draws = np.hstack([draws, fresh])
             enough = (draws >= observed[unsure, None] - TIE).cumsum(axis=1) >= hits
             settled = enough[:, -1].copy()
