@@ -9,14 +9,18 @@ import pytest
 
 import umic_miner as um
 from tables import every_kind, planted
+from umic_miner._cli import main
+
+
+def content_in(file):
+    return json.loads(re.search(r'id="content">(.*?)</script>', file.read_text("utf-8"))[1])
 
 
 @pytest.fixture
 def content_of(tmp_path):
     def write(*tables, **options):
         um.report(*tables, tmp_path / "report.html", **options)
-        page = (tmp_path / "report.html").read_text(encoding="utf-8")
-        return json.loads(re.search(r'id="content">(.*?)</script>', page)[1])
+        return content_in(tmp_path / "report.html")
 
     return write
 
@@ -100,3 +104,21 @@ def test_it_needs_no_extra(tmp_path):
     )
     subprocess.run([sys.executable, "-c", program, tmp_path / "report.html"], check=True)
     assert "<td>a</td><td>b</td>" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_command_scans_with_its_flags_and_writes_the_page(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    table = planted(60, 4, 1)
+    table.to_csv("table.csv", index=False)
+    flags = ["--alpha", "0.5", "--target", "c1", "--top", "1"]
+    assert main(["report", "table.csv", "-o", "page.html", *flags]) == 0
+    content = content_in(tmp_path / "page.html")
+    assert content["title"] == "table.csv"
+    assert content["listing"].startswith("The first 1 of 3 pairs")
+    assert content["pairs"][0]["scores"][0] == um.mic(table["c1"], table["c0"], alpha=0.5)
+
+    assert main(["report", "table.csv", "-o", "page.html", "--other", "table.csv"]) == 0
+    assert len(content_in(tmp_path / "page.html")["pairs"]) == 16
+    with pytest.raises(SystemExit, match="2"):
+        main(["report", "table.csv", "-o", "table.csv"])
+    assert "ends in .html" in capsys.readouterr().err

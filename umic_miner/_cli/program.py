@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from umic_miner._cli import scan_command
+from umic_miner._cli import report_command, scan_command
 from umic_miner._cli.notices import describe, show_warning, tell
 from umic_miner._version import __version__
 
@@ -57,4 +57,5 @@ def _build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     scan_command.add_to(commands)
+    report_command.add_to(commands)
     return parser

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import umic_miner
@@ -34,8 +35,14 @@ def add_to(commands: argparse._SubParsersAction) -> None:
     )
     parser.set_defaults(run=run)
     add = parser.add_argument
-    add("file", metavar="FILE", help="CSV or TSV (either may be gzipped), Parquet, Feather or xlsx")
     add("-o", "--output", help="write the pairs to a .parquet, .csv or .tsv file; '-' prints CSV")
+    add("--checkpoint", metavar="DIR", help="save work here, and continue from it; needs -o")
+    add_scan_arguments(parser)
+
+
+def add_scan_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="CSV or TSV (either may be gzipped), Parquet, Feather or xlsx")
     _add_pair_flags(parser)
     _add_score_flags(parser)
     _add_result_flags(parser)
@@ -43,6 +50,13 @@ def add_to(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    with scan_inputs(arguments) as (table, options):
+        _scan(table, getattr(arguments, "output", None), options)
+
+
+@contextlib.contextmanager
+def scan_inputs(arguments: argparse.Namespace) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
+    """The table, and the options with which to scan it."""
     output = getattr(arguments, "output", None)
     if output not in (None, "-"):
         inputs = tables.given(arguments, ["file", "other", "pairs_file"])
@@ -54,7 +68,7 @@ def run(arguments: argparse.Namespace) -> None:
     with contextlib.ExitStack() as connections:
         if "scheduler" in arguments:
             options["executor"] = connections.enter_context(cluster.connect(arguments.scheduler))
-        _scan(table, output, options)
+        yield table, options
 
 
 def _scan(table: pd.DataFrame, output: str | None, options: dict[str, Any]) -> None:
@@ -117,7 +131,6 @@ def _add_result_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("how it runs").add_argument
     add("--n-jobs", type=int, metavar="N", help="threads (default: all usable cores)")
     add("--scheduler", metavar="ADDRESS", help="score on the Dask cluster at this address")
-    add("--checkpoint", metavar="DIR", help="save work here, and continue from it; needs -o")
     add("--progress", action=argparse.BooleanOptionalAction, help="default: on in a terminal")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from umic_miner._io.atomic import check_writable, replacing
-from umic_miner._options import check_whole
+from umic_miner._options import check_progress, check_whole
 from umic_miner._report.overview import cloud_of, heatmaps_of, most_missed
 from umic_miner._report.page import render
 from umic_miner._report.pictures import picture_of
@@ -29,6 +29,7 @@ def report(
     other: object | None = None,
     top: int | None = None,
     title: str = "Related columns",
+    progress: bool | None = None,
 ) -> None:
     """Write a result as one HTML page that works offline and can be mailed.
 
@@ -42,6 +43,7 @@ def report(
         top: How many of the first rows to list and draw. By default 200, falling to 10 as pairs
             grow from 5,000 to 100,000 rows.
         title: The page's heading.
+        progress: Whether to show a progress bar; by default, in a terminal or notebook.
     """
     ranked, file = Ranked(pairs), check_writable(path)
     source = Source(data, other, ranked)
@@ -52,7 +54,7 @@ def report(
         **about(ranked, len(source.frame), len(first), len(listed)),
         "title": text_of(title),
         "measures": [_describe(name) for name in ranked.measures],
-        "pairs": _list_pairs(ranked, source, listed),
+        "pairs": _list_pairs(ranked, source, listed, check_progress(progress)),
         "missed": listed.searchsorted(missed).tolist(),
         "cloud": cloud_of(ranked),
         "heatmaps": heatmaps_of(ranked),
@@ -77,10 +79,12 @@ def _describe(measure: str) -> dict[str, Any]:
     }
 
 
-def _list_pairs(ranked: Ranked, source: Source, listed: np.ndarray) -> list[dict[str, Any]]:
+def _list_pairs(
+    ranked: Ranked, source: Source, listed: np.ndarray, progress: bool | None
+) -> list[dict[str, Any]]:
     points = min(max(_POINTS_IN_ALL // max(len(listed), 1), _FEWEST_POINTS), _MOST_POINTS)
     entries = []
-    with progress_bar(len(listed), None, unit="pictures") as advance:
+    with progress_bar(len(listed), progress, unit="pictures") as advance:
         for position, row in zip(listed.tolist(), ranked.rows(listed), strict=True):
             scatter = source.scatter(row, ranked.grids)
             entries.append(
