@@ -72,11 +72,11 @@ def test_dates_and_levels_are_labelled_as_such():
     table = every_kind()
     ax = plot.pair(table, "day", "grade")
     assert points_of(ax)[:, 0] == pytest.approx(dates.date2num(table["day"]), abs=1e-6)
-    assert names_of(ax.get_xticklabels()) == ["2022", "2023"]
+    assert names_of(ax.get_xticklabels()) == ["2021-07", "2022-01", "2022-07", "2023-01", "2023-07"]
     assert (
         dates.num2date(ax.get_xticks()[0], table["day"].dt.tz)
         .isoformat()
-        .startswith("2022-01-01T00")
+        .startswith("2021-07-01T00")
     )
     assert names_of(ax.get_yticklabels()) == ["low", "mid", "top"]
     ax = plot.pair(table, "kind", "wave")

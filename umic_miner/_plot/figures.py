@@ -82,7 +82,7 @@ def top_pairs(
         data: The table that was scanned.
         pairs: The result of `scan`, which may be filtered, re-sorted or read from Parquet.
         top: How many rows to draw. With `by`, the groups take turns.
-        grid: As in `pair`; "auto" draws U-MIC's if the table is ranked by it or has no MIC.
+        grid: As in `pair`; "auto" draws U-MIC's if it ranks the table or stands in for MIC.
         ranks: As in `pair`.
         other: The second table, if the scan had one.
     """

@@ -65,7 +65,7 @@ def _lay_out(ax: "Axes", letter: str, axis: Axis, ranked: bool) -> None:
 
 def _label(side: Any, axis: Axis, ranked: bool, letters: float, font: float) -> None:
     """`letters` is how many fit along the axis."""
-    places, labels = ticks_of(axis, 5, ranked=ranked)
+    places, labels = ticks_of(axis, 6 if letters > 30 else 4, ranked=ranked)
     style: dict[str, Any] = {"fontsize": font - 1, "color": MUTED, **LITERAL}
     if axis.units == "level":
         labels = told_apart(labels, 20)
@@ -98,4 +98,4 @@ def _draw_grid(ax: "Axes", overlay: Overlay) -> None:
     ):
         # Hundreds of lines at full strength would hide the points.
         thickness = min(0.9, 12 / max(len(lines), 1))
-        draw(lines, *ends, colors=GRID, linewidths=thickness, zorder=3 if len(lines) < 50 else 1)
+        draw(lines, *ends, colors=GRID, linewidths=thickness, zorder=1)

@@ -10,7 +10,7 @@ from umic_miner._views.ranked import Ranked
 
 _LIKE_MIC = ("mic", "mic_e", "mic_adjusted", "umic", "umic_rank")
 _MOST_MISSED = 8
-_LEAST_GAP = 0.2
+_LEAST_GAP = 0.3  # unrelated columns of a few hundred rows come close to this
 _ENOUGH_ROWS = 50
 _CLOUD_CELLS = (200, 120)
 _NAMED_COLUMNS, _MOST_COLUMNS = 40, 400

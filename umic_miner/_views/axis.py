@@ -17,7 +17,8 @@ Units = Literal["number", "date", "level", "share"]
 RARE_SEED = 0x9E3779B97F4A7C15
 
 _JITTER = 0.28  # of the distance between levels
-_CROWDED = 0.05  # half of the distinct values lie within this share of the range
+_CROWDED = 0.05  # half of the points lie within this share of the range
+_SHORT_SCALE = 12  # distinct values
 _LAST_DAY = 2_900_000  # plotting libraries know the years 1 to 9999 only
 _FIRST_DAY = -700_000
 
@@ -59,8 +60,10 @@ class Axis:
         """Whether a few extreme values would squeeze the rest together."""
         if not self.can_rank:
             return False
-        half = len(self.steps) // 2
-        narrowest = (self.steps[half:] - self.steps[:-half]).min()
+        # A short scale stays as it is, however common one of its values.
+        places = self.steps if len(self.steps) <= _SHORT_SCALE else np.sort(self.places())
+        half = len(places) // 2
+        narrowest = (places[half:] - places[:-half]).min()
         return bool(narrowest < _CROWDED * (self.steps[-1] - self.steps[0]))
 
     def _measure(self) -> tuple[Units, np.ndarray]:

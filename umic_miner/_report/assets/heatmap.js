@@ -43,7 +43,9 @@ function showHeatmap(map) {
   frame.classList.toggle("unlabelled", !map.labelled);
   frame.classList.toggle("symmetric", map.symmetric);
   frame.style.setProperty("--columns", map.columns.length);
-  frame.style.setProperty("--cell-width", `${Math.max(17, Math.min(48, 300 / map.columns.length))}px`);
+  for (const [side, names] of [["width", map.columns], ["height", map.rows]]) {
+    frame.style.setProperty(`--cell-${side}`, `${Math.max(17, Math.min(44, Math.floor(440 / names.length)))}px`);
+  }
   for (const side of ["rows", "columns"]) {
     byId(`heat-${side}`).replaceChildren(...(map.labelled ? map[side].map(nameLine) : []));
     byId(`heat-${side}`).hidden = !map.labelled;

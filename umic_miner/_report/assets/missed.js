@@ -17,8 +17,9 @@ function setUpMissed() {
   const among = cloud.leastRows ? ` among pairs with at least ${cloud.leastRows} rows` : "";
   byId("missed-note").textContent =
     `${title} against correlation, for ${whole(cloud.pairs)} ${cloud.pairs > 1 ? "pairs" : "pair"}. ` +
-    "Straight lines fall near the dashed curve; pairs far above it are related in some other shape. " +
-    (content.missed.length ? `The furthest${among} are numbered: choose one to see it.` : `None${among} is far above it.`);
+    "Straight lines fall near the dashed curve, and chance lifts unrelated pairs somewhat above it. " +
+    "Pairs that stand out above the rest are related in some other shape. " +
+    (content.missed.length ? `The furthest${among} are numbered: choose one to see it.` : `None${among} does.`);
   byId("missed-list").append(...content.missed.map(missedItem));
   drawCloud();
   onWidthChange(byId("missed"), drawCloud);
@@ -65,20 +66,28 @@ function cloudLayers(at) {
   });
 }
 
-// The first is drawn last, so that it lies on top.
+// A number that would cover an earlier one moves inwards, and keeps a line to its point.
 function markers(at) {
   const { measure, pearson } = content.cloud;
+  const taken = [];
   const drawn = content.missed.map((index, place) => {
     const pair = content.pairs[index];
+    const [x, y] = at(pair.scores[pearson], pair.scores[measure]);
+    let shift = 0;
+    while (taken.some(([atX, atY]) => Math.hypot(atX - x - shift, atY - y) < 2 * MARKER_RADIUS)) {
+      shift += pair.scores[pearson] > 0 ? -2 : 2;
+    }
+    taken.push([x + shift, y]);
     const marker = shape(
       "g",
-      { class: "marker", transform: `translate(${at(pair.scores[pearson], pair.scores[measure])})` },
+      { class: "marker", transform: `translate(${x + shift} ${y})` },
       shape("title", {}, `${pair.x.name}\n${pair.y.name}`),
+      shape("path", { class: "lines", d: `M0 0h${-shift}` }),
       shape("circle", { r: MARKER_RADIUS }),
       shape("text", { y: 4, "text-anchor": "middle" }, place + 1),
     );
     marker.addEventListener("click", () => reveal(index));
     return marker;
   });
-  return drawn.reverse();
+  return drawn.reverse(); // the lines pass under the earlier numbers
 }
