@@ -21,7 +21,7 @@ from streaming import (
 from tables import planted
 from umic_miner._cli import main
 from umic_miner._schedule import drive
-from umic_miner._schedule.ranking import InMemory
+from umic_miner._schedule.held import WithinMemory
 
 distributed = pytest.importorskip("distributed")
 runner = pytest.importorskip("umic_miner._schedule.cluster.runner")
@@ -79,7 +79,7 @@ def leftovers(client):
 
 def once_mid_scan(monkeypatch, action):
     actions = [action]
-    after(monkeypatch, InMemory, "add", 4, lambda: actions and actions.pop()())
+    after(monkeypatch, WithinMemory, "add", 4, lambda: actions and actions.pop()())
 
 
 def tasks_done(client):
@@ -121,7 +121,7 @@ def test_the_command_line(client, tmp_path, capsys):
 def test_tasks_are_few_at_a_time_small_and_share_the_threshold(client, monkeypatch):
     table, options = planted(300, 24, related=4), {"top_k": 3, "measures": ["mic"]}
     sizes, thresholds, in_flight = [], [], []
-    submit, add, send = runner.Cluster._submit, InMemory.add, client.submit
+    submit, add, send = runner.Cluster._submit, WithinMemory.add, client.submit
 
     def submitting(cluster, task):
         if task.func is drive.score_span:
@@ -139,7 +139,7 @@ def test_tasks_are_few_at_a_time_small_and_share_the_threshold(client, monkeypat
 
     with monkeypatch.context() as patch:
         patch.setattr(runner.Cluster, "_submit", submitting)
-        patch.setattr(InMemory, "add", adding)
+        patch.setattr(WithinMemory, "add", adding)
         patch.setattr(client, "submit", sending)
         found = um.scan(table, executor=client, **options)
     assert_same(found, um.scan(table, **options))
@@ -284,5 +284,5 @@ def test_no_workers_and_then_one_without_the_package(monkeypatch):
 
 if __name__ == "__main__":
     with distributed.Client(sys.argv[1]) as doomed_client:
-        after(pytest.MonkeyPatch(), InMemory, "add", 0, pause)
+        after(pytest.MonkeyPatch(), WithinMemory, "add", 0, pause)
         um.scan(tied_table(), executor=doomed_client, **OPTIONS)

@@ -10,7 +10,7 @@ import pytest
 
 import umic_miner as um
 from streaming import OPTIONS, PAIRS, after, assert_as_scan_writes, names_in, shrink, tied_table
-from umic_miner import _scan
+from umic_miner import _scan, _scan_to_parquet
 from umic_miner._io import write
 from umic_miner._io.spill import collector, runs, saver, store
 from umic_miner._schedule import drive, limits, merge
@@ -125,23 +125,46 @@ def test_memory_does_not_grow_with_the_pairs(output, monkeypatch):
         last = undone[0].last
         return (Span(0, first, min(first + 2000, last)) for first in range(0, last, 2000))
 
-    def peak(columns):
-        table = np.random.default_rng(0).integers(0, 3, (40, columns))
-        tracemalloc.start()
-        try:
-            um.scan_to_parquet(pd.DataFrame(table), output, measures=["pearson"], n_jobs=1)
-            return tracemalloc.get_traced_memory()[1]
-        finally:
-            tracemalloc.stop()
+    def peak(targets):
+        options = {"target": range(targets), "measures": ["pearson"], "n_jobs": 1}
+        return peak_memory(um.scan_to_parquet, table, output, **options)
 
+    table = pd.DataFrame(np.random.default_rng(0).integers(0, 3, (70, 1300)))
     monkeypatch.setattr(drive, "spans", spans)
     monkeypatch.setattr(saver, "RUN_BYTES", 2**18)
     monkeypatch.setattr(runs, "BLOCK_BYTES", 2**12)
     monkeypatch.setattr(store, "MOST_RUNS", 16)
     monkeypatch.setattr(write, "ROW_GROUP", 2**13)
-    peak(10)
-    # The 360,000 further pairs would take 7 MB as rows, and 3 MB as keys. More columns take 1 MB.
-    assert peak(900) - peak(300) < 2.5e6
+    peak(1)
+    # The 336,400 further pairs would take 7 MB as rows, and 2.7 MB as keys alone.
+    assert peak(650) - peak(70) < 1.5e6
+
+
+def test_tasks_that_keep_no_row_leave_nothing_in_memory(monkeypatch):
+    def peak(targets):
+        options = {"target": range(targets), "measures": ["pearson"], "top_k": 1, "n_jobs": 1}
+        return peak_memory(um.scan, table, **options)
+
+    table = pd.DataFrame(np.random.default_rng(0).random((40, 250)))
+    shrink(monkeypatch)
+    peak(1)
+    # A thousand further tasks, each of which returns most of a kilobyte of empty arrays.
+    assert peak(125) - peak(2) < 300_000
+
+
+def peak_memory(call, *arguments, **options):
+    tracemalloc.start()
+    try:
+        call(*arguments, **options)
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_long_write_shows_progress(output, monkeypatch, capsys):
+    monkeypatch.setattr(_scan_to_parquet, "_SLOW_TO_WRITE", 100)
+    um.scan_to_parquet(tied_table(), output, progress=True, **OPTIONS)
+    assert "434/434" in capsys.readouterr().err
 
 
 def test_coverage_finds_gaps():

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -21,6 +21,7 @@ from umic_miner._job import build_job, run_job
 from umic_miner._options import DEFAULT_MEASURES, Alpha
 from umic_miner._request import Request, check_request
 from umic_miner._result import ranked_frame, warn_about_result
+from umic_miner._schedule.progress import progress_bar
 from umic_miner._schedule.rows import no_rows
 from umic_miner._schedule.tally import Tally
 from umic_miner._schedule.tasks import Job
@@ -29,6 +30,8 @@ from umic_miner._selection import PairList, Selection
 
 if TYPE_CHECKING:
     from distributed import Client
+
+_SLOW_TO_WRITE = 2**22  # rows; fewer need no progress bar
 
 
 @dataclass(frozen=True)
@@ -114,17 +117,27 @@ def _stream(
         collector = OnDisk(job, store)
         with collector.saver:
             run_job(job, request.execution, collector, kept)
+    return Summary(output, _write(request, job, store, output, scratch), resumed)
+
+
+def _write(request: Request, job: Job, store: Store, output: Path, scratch: Folder) -> int:
     tally = store.tally()
     warn_about_result(request.scoring, tally)
-    with contextlib.closing(read_ahead(_frames(request.selection, job, store, tally))) as frames:
-        rows = write_result(frames, request.attrs(tally), output, scratch.file("partial"))
-    return Summary(output, rows, resumed)
+    rows = tally.sizes.total()
+    shown = not job.selective and rows >= _SLOW_TO_WRITE and request.execution.progress
+    with progress_bar(rows, shown, unit="rows written") as advance:
+        frames = read_ahead(_frames(request.selection, job, store, tally, advance))
+        with contextlib.closing(frames):
+            return write_result(frames, request.attrs(tally), output, scratch.file("partial"))
 
 
-def _frames(selection: Selection, job: Job, store: Store, tally: Tally) -> Iterator[pd.DataFrame]:
+def _frames(
+    selection: Selection, job: Job, store: Store, tally: Tally, advance: Callable[[int], object]
+) -> Iterator[pd.DataFrame]:
     """Consecutive parts of the result. An empty one comes first, to give an empty result types."""
     yield ranked_frame(selection, tally, 0, no_rows(job.score_names))
     ranks = [1] * len(job.groups)
     for group, rows in store.blocks():
         yield ranked_frame(selection, tally, group, rows, ranks[group])
         ranks[group] += len(rows)
+        advance(len(rows))

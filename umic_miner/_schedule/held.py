@@ -18,4 +18,7 @@ class WithinMemory(InMemory):
         self._room[piece.span.group] -= more
         self._rows_held += more
         check_result_memory(self._rows_held, self._score_columns, self._memory, so_far=True)
-        super().add(piece)
+        self.tally.add(piece.tally)
+        # Under a threshold, millions of tasks may keep nothing, and must then cost nothing.
+        if len(piece.rows):
+            self.rankings[piece.span.group].add(piece.rows)

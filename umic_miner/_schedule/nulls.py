@@ -36,7 +36,7 @@ def with_shared_null(
     if not count:
         return test
     kept = keeper.load_draws(group) if keeper else None
-    draws = np.full(count, np.nan) if kept is None else kept
+    draws = np.full(count, np.nan) if kept is None or len(kept) != count else kept
     undone = _undone(draws, group)
     left, saved_at = sum(map(len, undone)), time.monotonic()
     tasks = (functools.partial(_draw, one) for one in spans(undone, test.seconds_per_draw, runner))

@@ -49,7 +49,7 @@ class Cluster:
     @property
     def task_seconds(self) -> float:
         # Longer ones would hold back progress, the threshold and checkpoints.
-        return min(max(self.workers / _TASKS_PER_SECOND, 1.0), 5.0)
+        return min(max(self.workers / _TASKS_PER_SECOND, 2.0), 5.0)
 
     def run(self, tasks: Iterable[Task[Result]]) -> Generator[Result, None, None]:
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
