@@ -5,6 +5,7 @@
 Needs the `bench` extra. Run nothing else meanwhile; only ratios within one run mean much.
 """
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -62,6 +63,16 @@ def warm(table, **options):
     return len(um.scan(table, measures="pearson", progress=False))
 
 
+@contextlib.contextmanager
+def one_core():
+    """Keep every thread, and the peers, from leaning on a second core. Linux only."""
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(allowed)})
+    yield
+    os.sched_setaffinity(0, allowed)
+
+
+@one_core()
 def speed():
     heading("Work", "Ours, µs per pair", "fast-mine", "minepy", "Speed-up", "Target")
     for name, make, options, peer_pairs, target in COMPARISONS:

@@ -11,6 +11,8 @@ from umic_miner._kernels.optimize import Program
 from umic_miner._kernels.pairs import Axis
 from umic_miner._kernels.partition import equipartition, superclumps
 
+WIDE_STRIPS = 8
+
 
 class Grids(NamedTuple):
     """Settings and scratch space of the MIC kernels."""
@@ -22,6 +24,7 @@ class Grids(NamedTuple):
     cuts: np.ndarray  # on the column axis
     marks: np.ndarray
     reach: np.ndarray  # for each orientation; see `find_reach`
+    strips: np.ndarray  # for each orientation; see `count_wide_strips`
     cells: np.ndarray
     program: Program
     narrowing: Narrowing
@@ -32,14 +35,14 @@ def _extent(points: int, budget: int, levels: int, c: float) -> tuple[int, int, 
     columns, rows = budget // 2, max(budget // 2, levels)
     cuts = int(min(max(c * columns, 1), points)) + 2
     cells = min(1.5 * max(c, 1) * max(budget, 2 * levels) + 2 * rows + 2, (rows + 1) * cuts)
-    # The block bound borrows the counts, and two nominal columns fill a table of their levels.
+    # The bound on strips borrows the counts, and two nominal columns fill a table of their levels.
     cells = max(cells, 3 * (points + 1), (levels + 1) ** 2)
     return cuts, int(cells) + 1, min(columns, cuts) * cuts
 
 
 def grids_bytes(points: int, budget: int, levels: int, c: float) -> int:
     _, cells, entries = _extent(points, budget, levels, c)
-    return 8 * (cells + entries) + 56 * points
+    return 8 * (cells + entries) + 128 * points
 
 
 def new_grids(
@@ -64,6 +67,7 @@ def new_grids(
         column_cuts,
         marks=np.zeros(points + 1, np.uint8),
         reach=np.empty((2, 2, points), np.uint32),
+        strips=np.empty((2, (WIDE_STRIPS + 1) * (points + 1)), np.uint32),
         cells=np.empty(cells, np.uint32),
         program=Program(table, costs, np.empty(entries, np.int64), first, least, stop),
         narrowing=Narrowing(forward, backward, np.empty(cells, np.uint32)),

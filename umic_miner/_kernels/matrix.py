@@ -26,7 +26,7 @@ def oriented_entries(
         budget = grid_budget(len(x.rows), grids.alpha)
         for flipped in range(2):
             along, across = (y, x) if flipped else (x, y)
-            find_reach(along.starts, along.partner, grids.reach[0])
+            find_reach(along.group, along.partner, grids.reach[0])
             written = 0
             for most_rows in range(2, budget // 2 + 1):
                 if batch.stop[0]:
@@ -62,7 +62,7 @@ def level_scores(
             widths = 1
         else:
             most_columns = max(grid_budget(points, grids.alpha) // rows, 2)
-            find_reach(along.starts, along.partner, grids.reach[0])
+            find_reach(along.group, along.partner, grids.reach[0])
             counts = count_superclumps(along, grids.reach[0], rows, most_columns, grids)
             widths = most_columns - 1
             _score_widths(counts, across.starts, grids, entries[:widths])

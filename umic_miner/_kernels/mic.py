@@ -2,20 +2,22 @@
 
 import numpy as np
 
-from umic_miner._kernels.bounds import (
-    BLOCK,
-    could_histogram_rule_out,
-    floor_from_blocks,
-    ruled_out_by_histogram,
-)
+from umic_miner._kernels.blocks import BLOCK, floor_from_blocks
 from umic_miner._kernels.budget import grid_budget
 from umic_miner._kernels.entropy import full_information, partition_cost
-from umic_miner._kernels.grids import Grids, count_superclumps, make_rows
+from umic_miner._kernels.grids import WIDE_STRIPS, Grids, count_superclumps
+from umic_miner._kernels.histogram import Counts, label_parts
 from umic_miner._kernels.jit import inline, kernel, signed
 from umic_miner._kernels.narrow import least_cost_below
 from umic_miner._kernels.optimize import least_costs, least_with_two_columns, slack
 from umic_miner._kernels.pairs import Axis, Batch, Columns, align
-from umic_miner._kernels.partition import find_reach
+from umic_miner._kernels.partition import equipartition, find_reach
+from umic_miner._kernels.strips import (
+    count_wide_strips,
+    ruled_out_by_fitted_strips,
+    ruled_out_by_wide_strips,
+    worth_trying,
+)
 
 NARROW_FROM = 1000  # superclumps times columns; below this, the plain program is as quick
 
@@ -25,35 +27,56 @@ def mic_above(
     columns: Columns, batch: Batch, grids: Grids, floors: np.ndarray, scores: np.ndarray
 ) -> None:
     """Each pair's MIC, or its floor if that is higher. No axis may have fixed bins."""
+    table = grids.program.table
     for pair in range(len(batch.xs)):
         x, y = align(columns, batch, pair)
-        find_reach(x.starts, x.partner, grids.reach[0])
-        find_reach(y.starts, y.partner, grids.reach[1])
-        budget = grid_budget(len(x.rows), grids.alpha)
-        best = floors[pair]
-        # Few rows come first: they usually win, and then rule out the rest.
+        points, best = len(x.rows), floors[pair]
+        budget = grid_budget(points, grids.alpha)
+        find_reach(x.group, x.partner, grids.reach[0])
+        find_reach(y.group, y.partner, grids.reach[1])
+        has_strips = budget > 16 and worth_trying(points, budget // 4, best)
+        if has_strips:
+            count_wide_strips(
+                y.partner, grids, Counts(grids.strips[0], signed(WIDE_STRIPS), points)
+            )
+            count_wide_strips(
+                x.partner, grids, Counts(grids.strips[1], signed(WIDE_STRIPS), points)
+            )
+        # Few rows come first, in both orientations: they usually win, and rule out the rest.
         for search in range(4, 2 * (budget // 2 + 1)):
-            if batch.stop[0]:
-                return
-            most_rows, flipped = divmod(search, 2)
+            if batch.stop[0] or best >= 1:
+                break
+            most_rows, flipped = search // 2, search % 2
             along, across = (y, x) if flipped else (x, y)
-            if best < 1:
-                rows = make_rows(across, most_rows, grids)
-                best = _improve(along, grids.reach[flipped], rows, budget // most_rows, best, grids)
+            rows = equipartition(across.group, across.starts, most_rows, grids.row_cuts)
+            row_cuts, most_columns = grids.row_cuts[: rows + 1], budget // most_rows
+            strips = Counts(grids.strips[flipped], signed(WIDE_STRIPS), points)
+            if not (
+                has_strips and ruled_out_by_wide_strips(table, strips, row_cuts, most_columns, best)
+            ):
+                best = _improve(along, grids.reach[flipped], row_cuts, most_columns, best, grids)
+        if batch.stop[0]:
+            return
         scores[pair] = min(best, 1.0)
 
 
 @inline
 def _improve(
-    axis: Axis, reach: np.ndarray, rows: int, most_columns: int, best: float, grids: Grids
+    axis: Axis,
+    reach: np.ndarray,
+    row_cuts: np.ndarray,
+    most_columns: int,
+    best: float,
+    grids: Grids,
 ) -> float:
-    """The best score with the current rows, or `best` if none is higher."""
-    program, points = grids.program, len(axis.rows)
+    """The best score with these rows, or `best` if none is higher."""
+    program, points, rows = grids.program, len(axis.rows), len(row_cuts) - 1
     table, one = program.table, full_information(program.table, points, signed(2))
-    uncut = partition_cost(table, grids.row_cuts[: rows + 1])
+    uncut = partition_cost(table, row_cuts)
     if uncut <= best * one:
         return best
-    if could_histogram_rule_out(points, rows, best) and ruled_out_by_histogram(
+    label_parts(row_cuts, grids.row_of)
+    if worth_trying(points, rows, best) and ruled_out_by_fitted_strips(
         axis.partner, rows, most_columns, uncut, best, grids
     ):
         return best

@@ -41,19 +41,20 @@ def _nearer(before: int, after: int, points: int, placed: int, open_parts: int) 
 
 
 @step
-def find_reach(starts: np.ndarray, partner: np.ndarray, reach: np.ndarray) -> None:
+def find_reach(group: np.ndarray, partner: np.ndarray, reach: np.ndarray) -> None:
     """reach[:, g] = the lowest and highest partner among groups g - 1 and g.
 
     The two groups are one clump exactly when both of those lie in one row.
     """
     lowest, highest = reach[0], reach[1]
-    previous_low = previous_high = partner[0]
-    for group in range(len(starts) - 1):
-        low = high = partner[starts[group]]
-        for position in range(signed(starts[group]) + 1, starts[group + 1]):
-            low, high = min(low, partner[position]), max(high, partner[position])
-        lowest[group], highest[group] = min(low, previous_low), max(high, previous_high)
-        previous_low, previous_high = low, high
+    low = high = low_before = high_before = partner[0]
+    current = group[0]
+    for position in range(len(group)):
+        here = partner[position]
+        if group[position] != current:
+            current, low_before, high_before, low, high = group[position], low, high, here, here
+        low, high = min(low, here), max(high, here)
+        lowest[current], highest[current] = min(low, low_before), max(high, high_before)
 
 
 @inline

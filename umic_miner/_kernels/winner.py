@@ -27,7 +27,7 @@ def trace_best_grid(
             grids.row_cuts[row] = y.starts[row]
     else:
         rows = make_rows(y, most_rows, grids)
-    find_reach(x.starts, x.partner, grids.reach[0])
+    find_reach(x.group, x.partner, grids.reach[0])
     counts = count_superclumps(x, grids.reach[0], rows, most_columns, grids)
     least_costs(counts, most_columns, grids.program)
 

@@ -35,7 +35,7 @@ def first_threshold(job: Job, group: int, runner: Runner) -> float:
         for rows in results:
             hints.add(rows)
 
-    promising, exact = hints.best().numbers, Ranking(job, ("mic",))
+    promising, exact = np.sort(hints.best().numbers), Ranking(job, ("mic",))
     seconds = seconds_per_pair(["mic"], job.groups[group].size)
     tasks = (
         functools.partial(_exact, group, promising[span.first : span.last], exact.threshold)

@@ -1,16 +1,30 @@
 """Collecting rows in memory."""
 
 import math
+from typing import Protocol
 
-from umic_miner._schedule.rows import Rows, joined, no_rows, ranked
+from umic_miner._schedule.rows import Rows, merged, no_rows
 from umic_miner._schedule.tally import Tally
 from umic_miner._schedule.tasks import Job, Piece, Span
+
+
+class Cutoff(Protocol):
+    """How a job ranks its rows, and which it returns."""
+
+    @property
+    def rank_by(self) -> str: ...
+
+    @property
+    def top_k(self) -> int | None: ...
+
+    @property
+    def min_score(self) -> float | None: ...
 
 
 class Ranking:
     """Holds every row that it is given or, under `top_k`, at most twice that many."""
 
-    def __init__(self, job: Job, names: tuple[str, ...]) -> None:
+    def __init__(self, job: Cutoff, names: tuple[str, ...]) -> None:
         self._rank_by, self._top_k = job.rank_by, job.top_k
         self._parts = [no_rows(names)]
         self._fresh = 0
@@ -18,6 +32,7 @@ class Ranking:
         self.threshold = -math.inf if job.min_score is None else job.min_score
 
     def add(self, rows: Rows) -> None:
+        """Take rows that are ranked already, or else in the order of their numbers."""
         self._parts.append(rows)
         self._fresh += len(rows)
         # Sorting again only after enough new rows keeps a large top_k from costing k per task.
@@ -28,10 +43,7 @@ class Ranking:
 
     def best(self) -> Rows:
         """The rows so far, best first."""
-        parts = sorted(self._parts, key=lambda part: part.numbers[:1].tolist())
-        self._parts = [joined(parts)]
-        del parts
-        self._parts, self._fresh = [ranked(self._parts[0], self._rank_by, self._top_k)], 0
+        self._parts, self._fresh = [merged(self._parts, self._rank_by, self._top_k)], 0
         return self._parts[0]
 
 

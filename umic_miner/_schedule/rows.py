@@ -1,5 +1,6 @@
 """Scored pairs, and their order."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -43,3 +44,22 @@ def joined(parts: Sequence[Rows]) -> Rows:
 def ranked(rows: Rows, rank_by: str, top_k: int | None = None) -> Rows:
     """The rows, best first."""
     return rows[np.lexsort((rows.numbers, -rows.key(rank_by)))[:top_k]]
+
+
+def merged(parts: Sequence[Rows], rank_by: str, top_k: int | None = None) -> Rows:
+    """`ranked(joined(parts))`, quicker and leaner where the parts are ranked and do not overlap."""
+    filled = sorted((part for part in parts if len(part)), key=lambda part: part.numbers[0])
+    if not filled or any(a.numbers.max() > b.numbers.min() for a, b in itertools.pairwise(filled)):
+        return ranked(joined(parts), rank_by, top_k)
+    # A stable sort keeps ties in the order of their numbers, and only has to merge the runs.
+    buffer = np.concatenate([-part.key(rank_by) for part in filled])
+    order = buffer.argsort(kind="stable")[:top_k]
+
+    def gathered(columns: list[np.ndarray]) -> np.ndarray:
+        return np.concatenate(columns, out=buffer.view(columns[0].dtype)).take(order)
+
+    return Rows(
+        gathered([part.numbers for part in filled]),
+        gathered([part.n for part in filled]),
+        {name: gathered([part.scores[name] for part in filled]) for name in filled[0].scores},
+    )

@@ -10,7 +10,7 @@ from umic_miner._measures import mine
 from umic_miner._measures.context import Context, Pairs, Scores
 from umic_miner._measures.significance import PermutationTest
 from umic_miner._measures.table import rounded, score, sort_key
-from umic_miner._schedule.rows import Rows
+from umic_miner._schedule.rows import Rows, ranked
 from umic_miner._schedule.spaces import PairSpace
 from umic_miner._schedule.tally import Tally, counted
 
@@ -78,7 +78,7 @@ def score_span(span: Span, threshold: float, job: Job, stop: np.ndarray) -> Piec
         p_values = job.tests[span.group].p_values(pairs)
         tally.p_values = counted(p_values)
         rows.scores["p_value"] = p_values[np.searchsorted(numbers, rows.numbers)]
-    return Piece(span, rows, tally)
+    return Piece(span, ranked(rows, job.rank_by), tally)
 
 
 def usable_pairs(

@@ -4,7 +4,7 @@ import contextlib
 import functools
 from collections import Counter
 from dataclasses import dataclass
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from umic_miner._schedule.progress import progress_bar
 from umic_miner._schedule.ranking import Ranking
 from umic_miner._schedule.rows import Rows
 from umic_miner._schedule.spaces import AllPairs
-from umic_miner._schedule.tasks import CONSTANT, TOO_FEW_ROWS, Job, Span
+from umic_miner._schedule.tasks import CONSTANT, TOO_FEW_ROWS, Span
 from umic_miner._schedule.threads import Threads
 
 _REASONS = {
@@ -90,7 +90,7 @@ def rank_triples(
     job: TripleJob, threads: int, progress: bool | None, memory: float
 ) -> tuple[Rows, Counter[str]]:
     """The rows of the result, best first, and why other triples have no score."""
-    ranking = Ranking(cast(Job, job), (TRIPLE_SCORE,))  # it reads only how to rank and cut off
+    ranking = Ranking(job, (TRIPLE_SCORE,))
     runner, left_out, held = Threads(job, threads), Counter[str](), 0
     tasks = (
         functools.partial(_score_span, span, ranking.threshold)

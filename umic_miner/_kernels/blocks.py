@@ -1,57 +1,14 @@
-"""Bounds that let the MIC search skip work. docs/performance.md proves each.
+"""A bound on the best grid over given superclumps, from cuts forced between short blocks of them.
 
-All rest on one fact: cutting a column in two never raises its cost.
+Cutting a column in two never raises its cost, so forced cuts that are free of charge give a floor.
 """
-
-import math
 
 import numpy as np
 
-from umic_miner._kernels.entropy import MARGIN
-from umic_miner._kernels.grids import Grids
-from umic_miner._kernels.histogram import Counts, cost_in_steps, count_points, line
+from umic_miner._kernels.histogram import Counts, cost_in_steps, line
 from umic_miner._kernels.jit import inline, signed, step, unsigned
 
-CHANCE = 0.75  # about the bits that each further cell of a grid finds in noise
 BLOCK = 8  # superclumps between forced cuts; a constant, so that the loops over a block unroll
-
-
-@inline
-def could_histogram_rule_out(points: int, rows: int, best: float) -> bool:
-    """A quick guess at `ruled_out_by_histogram`: on noise, its bound for two columns is this."""
-    return 2 * math.sqrt(CHANCE * (rows - 1) / points) < 1.1 * best and points > 64
-
-
-@step
-def ruled_out_by_histogram(
-    partner: np.ndarray, rows: int, most_columns: int, uncut: int, best: float, grids: Grids
-) -> bool:
-    """Whether one histogram on equal blocks shows that no grid on these rows beats `best`."""
-    table, points = grids.program.table, len(partner)
-    # More blocks leave less for free cuts to find, but each gathers information by chance.
-    noise, widest = CHANCE * (rows - 1), min(most_columns, rows)
-    blocks = int(math.sqrt(points * (most_columns - 1) / (noise * math.log2(widest))))
-    blocks = max(min(blocks, points // (rows + 1)), 1)
-    room = np.inf
-    for width in range(2, widest + 1):
-        cuts = (width if width < widest else most_columns) - 1
-        allowed = (best * math.log2(width) - MARGIN) * points
-        room = min(room, allowed - _hidden_information(points, blocks, cuts))
-        if room < noise * (blocks - 1):
-            return False
-    for block in range(blocks + 1):
-        grids.cuts[block] = block * points // blocks
-    counts = Counts(grids.cells, rows, blocks)
-    count_points(partner, grids.row_of, grids.cuts, grids.marks, counts)
-    return uncut - cost_in_steps(table, counts, signed(1)) <= room * (table[2] // 2)
-
-
-@inline
-def _hidden_information(points: int, blocks: int, cuts: int) -> float:
-    """The most bits that `cuts` free cuts can add to those of equal blocks."""
-    each, extra = cuts // blocks, cuts % blocks
-    size = (points + blocks - 1) // blocks
-    return size * (extra * math.log2(each + 2) + (blocks - extra) * math.log2(each + 1))
 
 
 @inline
