@@ -114,7 +114,7 @@ def test_a_merge_holds_few_rows_however_scores_are_tied(distinct, monkeypatch):
             yield 0, Rows(numbers, numbers, {"mic": scores[numbers]})
 
     found = []
-    for _, rows in merge.merged(map(run, range(8)), "mic", None):
+    for _, rows in merge.merged_runs(map(run, range(8)), "mic", None):
         assert len(read) - len(found) <= (2 * 8 + 4) * 10
         found.extend(rows.numbers)
     assert found == order.tolist()

@@ -16,7 +16,9 @@ Block = tuple[int, Rows]
 BLOCKS_AT_ONCE = 64
 
 
-def merged(runs: Iterable[Iterable[Block]], rank_by: str, top_k: int | None) -> Iterator[Block]:
+def merged_runs(
+    runs: Iterable[Iterable[Block]], rank_by: str, top_k: int | None
+) -> Iterator[Block]:
     """The rows of all the runs by group and rank, which is the order within each run."""
 
     def start(block: Block) -> tuple[int, float, int]:

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from umic_miner._io.spill.folder import Folder
 from umic_miner._io.spill.runs import Run, read_blocks, write_run
 from umic_miner._schedule.coverage import Coverage, union
-from umic_miner._schedule.merge import Block, merged
-from umic_miner._schedule.rows import joined, ranked
+from umic_miner._schedule.merge import Block, merged_runs
+from umic_miner._schedule.rows import merged
 from umic_miner._schedule.tally import Tally
 from umic_miner._schedule.tasks import Job, Piece
 
@@ -37,9 +37,9 @@ class Store:
 
     def add(self, pieces: Sequence[Piece]) -> None:
         """Rank the rows of these pieces, and save them as a run."""
-        pieces = sorted(pieces, key=lambda piece: (piece.span.group, piece.span.first))
+        pieces = sorted(pieces, key=lambda piece: piece.span.group)
         blocks = (
-            (group, ranked(joined([one.rows for one in alike]), self._job.rank_by, self._job.top_k))
+            (group, merged([one.rows for one in alike], self._job.rank_by, self._job.top_k))
             for group, alike in itertools.groupby(pieces, lambda piece: piece.span.group)
         )
         pairs, spans = len(self._job.space), (piece.span for piece in pieces)
@@ -63,7 +63,7 @@ class Store:
 
     def _merged(self, runs: Iterable[Run]) -> Iterator[Block]:
         sources = [read_blocks(run, self._job.score_names) for run in runs]
-        return merged(sources, self._job.rank_by, self._job.top_k)
+        return merged_runs(sources, self._job.rank_by, self._job.top_k)
 
     def _write(self, covered: Coverage, tally: Tally, blocks: Iterable[Block]) -> None:
         run = Run(self._folder.file("run"), self._scan, covered, tally)
