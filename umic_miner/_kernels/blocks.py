@@ -6,12 +6,12 @@ Cutting a column in two never raises its cost, so forced cuts that are free of c
 import numpy as np
 
 from umic_miner._kernels.histogram import Counts, cost_in_steps, line
-from umic_miner._kernels.jit import inline, signed, step, unsigned
+from umic_miner._kernels.jit import inline, merged, signed, step, unsigned
 
 BLOCK = 8  # superclumps between forced cuts; a constant, so that the loops over a block unroll
 
 
-@inline
+@merged
 def floor_from_blocks(
     table: np.ndarray,
     counts: Counts,

@@ -9,21 +9,20 @@ from umic_miner._kernels.pairs import Axis, Batch, Columns, align
 
 
 @kernel
-def correlate(
-    columns: Columns, batch: Batch, by_rank: bool, space: np.ndarray, scores: np.ndarray
-) -> None:
-    """Pearson's r of each pair's values, or of their average ranks."""
+def correlate(columns: Columns, batch: Batch, space: np.ndarray, scores: np.ndarray) -> None:
+    """Pearson's r of each pair's values (line 0 of `scores`), and of their average ranks."""
     for pair in range(len(batch.xs)):
         if batch.stop[0]:
             return
         x, y = align(columns, batch, pair)
         points = len(x.rows)
         x_values, y_sorted, y_values = space[0][:points], space[1][:points], space[2][:points]
-        centre(x, by_rank, x_values)
-        centre(y, by_rank, y_sorted)
-        for position in range(points):
-            y_values[position] = y_sorted[x.partner[position]]
-        scores[pair] = _correlation(x_values, y_values)
+        for line in range(2):
+            centre(x, line == 1, x_values)
+            centre(y, line == 1, y_sorted)
+            for position in range(points):
+                y_values[position] = y_sorted[x.partner[position]]
+            scores[line, pair] = _correlation(x_values, y_values)
 
 
 @inline

@@ -11,8 +11,6 @@ from umic_miner._kernels.optimize import Program
 from umic_miner._kernels.pairs import Axis
 from umic_miner._kernels.partition import equipartition, superclumps
 
-WIDE_STRIPS = 8
-
 
 class Grids(NamedTuple):
     """Settings and scratch space of the MIC kernels."""
@@ -24,7 +22,6 @@ class Grids(NamedTuple):
     cuts: np.ndarray  # on the column axis
     marks: np.ndarray
     reach: np.ndarray  # for each orientation; see `find_reach`
-    strips: np.ndarray  # for each orientation; see `count_wide_strips`
     cells: np.ndarray
     program: Program
     narrowing: Narrowing
@@ -42,7 +39,7 @@ def _extent(points: int, budget: int, levels: int, c: float) -> tuple[int, int, 
 
 def grids_bytes(points: int, budget: int, levels: int, c: float) -> int:
     _, cells, entries = _extent(points, budget, levels, c)
-    return 8 * (cells + entries) + 128 * points
+    return 8 * (cells + entries) + 92 * points
 
 
 def new_grids(
@@ -56,7 +53,8 @@ def new_grids(
 ) -> Grids:
     """Space for any pair of up to `points` rows, `budget` cells and `levels` fixed bins."""
     cuts, cells, entries = _extent(points, budget, levels, c)
-    costs, forward, backward = np.empty((3, max(cuts, 128)), np.int64)
+    # The block bound and the short search borrow `costs`.
+    costs, forward, backward = np.empty((3, max(cuts, 192)), np.int64)
     first, least = np.empty((2, budget + 1), np.int64)
     row_cuts, row_of, column_cuts = np.empty((3, points + 2), np.uint32)
     return Grids(
@@ -67,7 +65,6 @@ def new_grids(
         column_cuts,
         marks=np.zeros(points + 1, np.uint8),
         reach=np.empty((2, 2, points), np.uint32),
-        strips=np.empty((2, (WIDE_STRIPS + 1) * (points + 1)), np.uint32),
         cells=np.empty(cells, np.uint32),
         program=Program(table, costs, np.empty(entries, np.int64), first, least, stop),
         narrowing=Narrowing(forward, backward, np.empty(cells, np.uint32)),

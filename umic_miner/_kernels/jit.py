@@ -52,6 +52,11 @@ def inline(function: Function) -> Function:
     return _internal(function, forceinline=True)
 
 
+def merged(function: Function) -> Function:
+    """A long step with one caller, pasted in first so that all it calls is compiled once less."""
+    return _internal(function, inline="always")
+
+
 def summing(function: Function) -> Function:
     """A step whose floating-point sums may be reordered, so that they vectorise."""
     return _internal(function, fastmath={"reassoc"})

@@ -5,62 +5,74 @@ import numpy as np
 from umic_miner._kernels.blocks import BLOCK, floor_from_blocks
 from umic_miner._kernels.budget import grid_budget
 from umic_miner._kernels.entropy import full_information, partition_cost
-from umic_miner._kernels.grids import WIDE_STRIPS, Grids, count_superclumps
-from umic_miner._kernels.histogram import Counts, label_parts
-from umic_miner._kernels.jit import inline, kernel, signed
+from umic_miner._kernels.grids import Grids, count_superclumps
+from umic_miner._kernels.histogram import label_parts
+from umic_miner._kernels.jit import kernel, merged, signed
 from umic_miner._kernels.narrow import least_cost_below
 from umic_miner._kernels.optimize import least_costs, least_with_two_columns, slack
 from umic_miner._kernels.pairs import Axis, Batch, Columns, align
 from umic_miner._kernels.partition import equipartition, find_reach
-from umic_miner._kernels.strips import (
-    count_wide_strips,
-    ruled_out_by_fitted_strips,
-    ruled_out_by_wide_strips,
-    worth_trying,
-)
+from umic_miner._kernels.short import is_short, short_information
 
 NARROW_FROM = 1000  # superclumps times columns; below this, the plain program is as quick
 
 
 @kernel
 def mic_above(
-    columns: Columns, batch: Batch, grids: Grids, floors: np.ndarray, scores: np.ndarray
+    columns: Columns,
+    batch: Batch,
+    grids: Grids,
+    floors: np.ndarray,
+    hopeful: np.ndarray,
+    scores: np.ndarray,
 ) -> None:
-    """Each pair's MIC, or its floor if that is higher. No axis may have fixed bins."""
-    table = grids.program.table
+    """Each pair's MIC, or its floor if that is higher. No axis may have fixed bins.
+
+    Only the searches marked in hopeful[pair, 2 * rows + flipped] are made.
+    """
+    table, space = grids.program.table, grids.program.costs
     for pair in range(len(batch.xs)):
         x, y = align(columns, batch, pair)
         points, best = len(x.rows), floors[pair]
         budget = grid_budget(points, grids.alpha)
-        find_reach(x.group, x.partner, grids.reach[0])
-        find_reach(y.group, y.partner, grids.reach[1])
-        has_strips = budget > 16 and worth_trying(points, budget // 4, best)
-        if has_strips:
-            count_wide_strips(
-                y.partner, grids, Counts(grids.strips[0], signed(WIDE_STRIPS), points)
+        if is_short(points, budget, grids.c):
+            information = max(
+                short_information(table, x, y, grids.cuts, space),
+                short_information(table, y, x, grids.cuts, space),
             )
-            count_wide_strips(
-                x.partner, grids, Counts(grids.strips[1], signed(WIDE_STRIPS), points)
-            )
-        # Few rows come first, in both orientations: they usually win, and rule out the rest.
-        for search in range(4, 2 * (budget // 2 + 1)):
-            if batch.stop[0] or best >= 1:
-                break
-            most_rows, flipped = search // 2, search % 2
-            along, across = (y, x) if flipped else (x, y)
-            rows = equipartition(across.group, across.starts, most_rows, grids.row_cuts)
-            row_cuts, most_columns = grids.row_cuts[: rows + 1], budget // most_rows
-            strips = Counts(grids.strips[flipped], signed(WIDE_STRIPS), points)
-            if not (
-                has_strips and ruled_out_by_wide_strips(table, strips, row_cuts, most_columns, best)
-            ):
-                best = _improve(along, grids.reach[flipped], row_cuts, most_columns, best, grids)
+            best = max(best, information / full_information(table, points, signed(2)))
+        else:
+            best = _search(x, y, budget, hopeful[pair], best, grids)
         if batch.stop[0]:
             return
         scores[pair] = min(best, 1.0)
 
 
-@inline
+@merged
+def _search(x: Axis, y: Axis, budget: int, hopeful: np.ndarray, best: float, grids: Grids) -> float:
+    """Try each number of rows in both orientations. Few rows usually win, and rule out the rest."""
+    find_reach(x.group, x.partner, grids.reach[0])
+    find_reach(y.group, y.partner, grids.reach[1])
+    exhausted = 0  # a bit for each orientation
+    for search in range(4, 2 * (budget // 2 + 1)):
+        if grids.program.stop[0] or best >= 1:
+            break
+        if not hopeful[search]:
+            continue
+        most_rows, flipped = search // 2, search % 2
+        along, across = (y, x) if flipped else (x, y)
+        rows = equipartition(across.group, across.starts, most_rows, grids.row_cuts)
+        row_cuts, most_columns = grids.row_cuts[: rows + 1], budget // most_rows
+        if rows == len(across.starts) - 1:
+            # Once each value has had a row and each cut a chance, the same rows offer nothing new.
+            if exhausted >> flipped & 1:
+                continue
+            exhausted |= (len(along.starts) - 1 <= grids.c * most_columns) << flipped
+        best = _improve(along, grids.reach[flipped], row_cuts, most_columns, best, grids)
+    return best
+
+
+@merged
 def _improve(
     axis: Axis,
     reach: np.ndarray,
@@ -76,10 +88,6 @@ def _improve(
     if uncut <= best * one:
         return best
     label_parts(row_cuts, grids.row_of)
-    if worth_trying(points, rows, best) and ruled_out_by_fitted_strips(
-        axis.partner, rows, most_columns, uncut, best, grids
-    ):
-        return best
     counts = count_superclumps(axis, reach, rows, most_columns, grids)
 
     # A grid must cost less than these to win: with two columns, three, or the most.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from umic_miner._kernels.histogram import Counts, column_cost, column_costs, line
-from umic_miner._kernels.jit import inline, step
+from umic_miner._kernels.jit import inline, signed, step
 from umic_miner._kernels.optimize import Program, beaten, cheapest, least_costs, slack
 
 
@@ -61,7 +61,7 @@ def least_cost_below(
 def _priced_costs(counts: Counts, price: int, program: Program, best: np.ndarray) -> None:
     """best[t] = the least cost up to cut t, with `price` added for each column."""
     costs, room = program.costs, slack(program.table, counts)
-    best[0] = first = 0
+    best[0] = first = signed(0)
     for end in range(1, counts.parts + 1):
         if program.stop[0]:
             return

@@ -11,8 +11,8 @@ import numpy as np
 
 from umic_miner._kernels.budget import grid_budget
 from umic_miner._kernels.entropy import full_information, partition_cost
-from umic_miner._kernels.jit import inline, kernel, step, unsigned
-from umic_miner._kernels.pairs import Axis, Batch, Columns, align
+from umic_miner._kernels.jit import inline, kernel, signed, step, unsigned
+from umic_miner._kernels.pairs import Batch, Columns, align, whole_axis
 from umic_miner._kernels.uniform import cut_evenly, cuts_for, cuts_length
 
 FIRST_BAND = 8  # short sides below this share a table; after it, each doubling shares one
@@ -74,7 +74,7 @@ def store_cuts(columns: Columns, batch: Batch, areas: Areas, stored: np.ndarray)
     for index in range(len(batch.xs)):
         if batch.stop[0]:
             return
-        axis, _ = align(columns, batch, index)
+        axis = whole_axis(columns, batch.xs[index])
         most_bins = grid_budget(len(axis.rows), areas.alpha) // 2
         cut_evenly(axis, areas.by_rank, most_bins, areas.ordered, stored[index])
 
@@ -83,7 +83,7 @@ def store_cuts(columns: Columns, batch: Batch, areas: Areas, stored: np.ndarray)
 def umic(
     columns: Columns, batch: Batch, areas: Areas, stored: np.ndarray, scores: np.ndarray
 ) -> None:
-    """Each pair's U-MIC."""
+    """Each pair's U-MIC. No axis may have fixed bins."""
     for pair in range(len(batch.xs)):
         x, y = align(columns, batch, pair)
         budget = grid_budget(len(x.rows), areas.alpha)
@@ -93,14 +93,10 @@ def umic(
             x_cuts, y_cuts = areas.cuts[0], areas.cuts[1]
             cut_evenly(x, areas.by_rank, budget // 2, areas.ordered, x_cuts)
             cut_evenly(y, areas.by_rank, budget // 2, areas.ordered, y_cuts)
-        if x.fixed or y.fixed:
-            along, across, cuts = (x, y, x_cuts) if y.fixed else (y, x, y_cuts)
-            scores[pair] = _best_on_levels(along, across.starts, cuts, budget, areas)
-        else:
-            scores[pair] = max(
-                best_wide_grid(x.partner, x_cuts, y_cuts, budget, areas, batch.stop),
-                best_wide_grid(y.partner, y_cuts, x_cuts, budget, areas, batch.stop),
-            )
+        scores[pair] = max(
+            best_wide_grid(x.partner, x_cuts, y_cuts, budget, areas, batch.stop),
+            best_wide_grid(y.partner, y_cuts, x_cuts, budget, areas, batch.stop),
+        )
         if batch.stop[0]:
             return
 
@@ -132,22 +128,30 @@ def best_wide_grid(
     return best
 
 
-@inline
-def _best_on_levels(
-    axis: Axis, levels: np.ndarray, cuts: np.ndarray, budget: int, areas: Areas
-) -> float:
-    rows = len(levels) - 1
-    first, last = 2, max(budget // rows, 2)
-    if axis.fixed:
-        first = last = len(axis.starts) - 1
-    every_cut = axis.starts if axis.fixed else cuts[cuts_for(first, last)]
-    stride = _sum_areas(axis.partner, every_cut, levels, areas)
-    best = 0.0
-    for width in range(first, last + 1):
-        column_cuts = axis.starts if axis.fixed else cuts[cuts_for(width, width)]
-        full = full_information(areas.table, len(axis.rows), min(width, rows))
-        best = max(best, _information(column_cuts, levels, stride, areas) / full)
-    return best
+@kernel
+def umic_on_levels(columns: Columns, batch: Batch, areas: Areas, scores: np.ndarray) -> None:
+    """The U-MIC of pairs that have fixed bins on one axis or both."""
+    cuts = areas.cuts[0]
+    for pair in range(len(batch.xs)):
+        if batch.stop[0]:
+            return
+        x, y = align(columns, batch, pair)
+        axis, levels = (x, y.starts) if y.fixed else (y, x.starts)
+        points, rows = len(x.rows), len(levels) - 1
+        first, last = 2, max(grid_budget(points, areas.alpha) // rows, 2)
+        if axis.fixed:
+            first = last = len(axis.starts) - 1
+        else:
+            cut_evenly(axis, areas.by_rank, last, areas.ordered, cuts)
+        every_cut = axis.starts if axis.fixed else cuts[cuts_for(first, last)]
+        stride = _sum_areas(axis.partner, every_cut, levels, areas)
+        scores[pair] = 0.0
+        for width in range(first, last + 1):
+            column_cuts = axis.starts if axis.fixed else cuts[cuts_for(width, width)]
+            full = full_information(areas.table, points, min(width, rows))
+            scores[pair] = max(
+                scores[pair], _information(column_cuts, levels, stride, areas) / full
+            )
 
 
 @step
@@ -177,7 +181,7 @@ def _number_lines(cuts: np.ndarray, marks: np.ndarray, line_of: np.ndarray) -> i
     """Number the distinct cuts from 0; every position gets the last one at or before it."""
     for cut in cuts:
         marks[cut] = 1
-    line = -1
+    line = signed(-1)
     for position in range(len(marks)):
         line += marks[position]
         line_of[position] = line

@@ -6,17 +6,10 @@ from umic_miner._kernels.correlation import correlate
 from umic_miner._measures.context import Context, Pairs, Scores
 
 
-def pearson(context: Context, pairs: Pairs) -> Scores:
-    return {"pearson": _score(context, pairs, by_rank=False)}
-
-
-def spearman(context: Context, pairs: Pairs) -> Scores:
-    return {"spearman": _score(context, pairs, by_rank=True)}
-
-
-def _score(context: Context, pairs: Pairs, by_rank: bool) -> np.ndarray:
-    scores, space = np.empty(len(pairs)), np.empty((3, context.size.points))
-    correlate(context.columns, context.batch(pairs), by_rank, space, scores)
+def correlations(context: Context, pairs: Pairs) -> Scores:
+    scores, space = np.empty((2, len(pairs))), np.empty((3, context.size.points))
+    correlate(context.columns, context.batch(pairs), space, scores)
     nominal = context.columns.nominal
-    scores[nominal[pairs.xs] | nominal[pairs.ys]] = np.nan
-    return np.clip(scores, -1, 1)
+    scores[:, nominal[pairs.xs] | nominal[pairs.ys]] = np.nan
+    pearson, spearman = np.clip(scores, -1, 1)
+    return {"pearson": pearson, "spearman": spearman}

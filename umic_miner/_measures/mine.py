@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from umic_miner._kernels import strips
 from umic_miner._kernels.budget import grid_budget
 from umic_miner._kernels.grids import Grids, grids_bytes, new_grids
 from umic_miner._kernels.matrix import level_scores, oriented_entries
@@ -25,15 +26,27 @@ def grids_for(context: Context, pairs: Pairs) -> Grids:
 
 def mic_or_floor(context: Context, pairs: Pairs, floors: np.ndarray) -> np.ndarray:
     """Each pair's MIC where that is above its floor; elsewhere, no more than the floor."""
-    scores = np.empty(len(pairs))
-    plain = pairs[~pairs.fixed]
-    found = np.empty(len(plain))
-    if len(plain):
-        floors = np.maximum(floors[~pairs.fixed], 0.0)
-        mic_above(context.columns, context.batch(plain), grids_for(context, plain), floors, found)
-    scores[~pairs.fixed] = found
+    scores = np.maximum(floors, 0.0)
+    hopeful = _hopeful_searches(context, pairs, scores)
+    searched = hopeful.any(axis=1) & ~pairs.fixed
+    if searched.any():
+        batch, found = context.batch(pairs[searched]), np.empty(np.count_nonzero(searched))
+        grids = grids_for(context, pairs)
+        mic_above(context.columns, batch, grids, scores[searched], hopeful[searched], found)
+        scores[searched] = found
     scores[pairs.fixed] = _on_levels(context, pairs[pairs.fixed])[0]
     return scores
+
+
+def _hopeful_searches(context: Context, pairs: Pairs, floors: np.ndarray) -> np.ndarray:
+    hopeful = np.ones((len(pairs), context.size.budget + 2), bool)
+    tried = strips.worth_trying(pairs.n, floors) & ~pairs.fixed
+    if tried.any():
+        batch, found = context.batch(pairs[tried]), ~hopeful[tried]
+        grids, space = grids_for(context, pairs), strips.strips_space(context.size.points)
+        strips.rule_out(context.columns, batch, grids, space, floors[tried], found)
+        hopeful[tried] = found
+    return hopeful
 
 
 def mic(context: Context, pairs: Pairs) -> Scores:

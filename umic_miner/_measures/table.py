@@ -40,6 +40,7 @@ _EQUI_MATRIX = Pass(mine.equi_family, costs.equi_matrix, mine.scratch_bytes)
 _DENOISED = Pass(
     denoised.umic_denoised, denoised.seconds, denoised.scratch_bytes, uniform.column_bytes
 )
+_CORRELATIONS = Pass(correlation.correlations, costs.linear)
 _UMIC_MEMORY = (uniform.scratch_bytes, uniform.column_bytes)
 
 # In order of evaluation: a pass that also gives later measures spares them their own.
@@ -56,8 +57,8 @@ MEASURES: dict[str, Measure] = {
     "umic_denoised": Measure(_DENOISED),
     "umic": Measure(Pass(uniform.umic, costs.umic, *_UMIC_MEMORY)),
     "umic_rank": Measure(Pass(uniform.umic_rank, costs.umic, *_UMIC_MEMORY)),
-    "pearson": Measure(Pass(correlation.pearson, costs.linear), signed=True),
-    "spearman": Measure(Pass(correlation.spearman, costs.linear), signed=True),
+    "pearson": Measure(_CORRELATIONS, signed=True),
+    "spearman": Measure(_CORRELATIONS, signed=True),
     "dcor": Measure(Pass(opinions.dcor, opinions.dcor_seconds, opinions.dcor_bytes)),
     "eta": Measure(Pass(opinions.eta, opinions.eta_seconds, opinions.eta_bytes)),
     "maxcorr": Measure(Pass(opinions.maxcorr, opinions.maxcorr_seconds, opinions.maxcorr_bytes)),

@@ -30,8 +30,14 @@ def areas_for(context: Context, by_rank: bool) -> kernels.Areas:
 
 def _score(context: Context, pairs: Pairs, by_rank: bool) -> np.ndarray:
     areas, scores = areas_for(context, by_rank), np.empty(len(pairs))
-    stored = _stored_cuts(context, pairs, areas)
-    kernels.umic(context.columns, context.batch(pairs), areas, stored, scores)
+    plain, fixed = pairs[~pairs.fixed], pairs[pairs.fixed]
+    of_plain, of_fixed = np.empty(len(plain)), np.empty(len(fixed))
+    stored = _stored_cuts(context, plain, areas)
+    pairs.check_running()
+    kernels.umic(context.columns, context.batch(plain), areas, stored, of_plain)
+    if len(fixed):
+        kernels.umic_on_levels(context.columns, context.batch(fixed), areas, of_fixed)
+    scores[~pairs.fixed], scores[pairs.fixed] = of_plain, of_fixed
     return np.minimum(scores, 1.0)
 
 

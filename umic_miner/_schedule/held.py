@@ -18,7 +18,4 @@ class WithinMemory(InMemory):
         self._room[piece.span.group] -= more
         self._rows_held += more
         check_result_memory(self._rows_held, self._score_columns, self._memory, so_far=True)
-        self.tally.add(piece.tally)
-        # Under a threshold, millions of tasks may keep nothing, and must then cost nothing.
-        if len(piece.rows):
-            self.rankings[piece.span.group].add(piece.rows)
+        super().add(piece)

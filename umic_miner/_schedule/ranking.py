@@ -3,7 +3,7 @@
 import math
 from typing import Protocol
 
-from umic_miner._schedule.rows import Rows, merged, no_rows
+from umic_miner._schedule.rows import Rows, no_rows, ranked_together
 from umic_miner._schedule.tally import Tally
 from umic_miner._schedule.tasks import Job, Piece, Span
 
@@ -33,6 +33,8 @@ class Ranking:
 
     def add(self, rows: Rows) -> None:
         """Take rows that are ranked already, or else in the order of their numbers."""
+        if not len(rows):  # under a threshold, millions of tasks may keep nothing
+            return
         self._parts.append(rows)
         self._fresh += len(rows)
         # Sorting again only after enough new rows keeps a large top_k from costing k per task.
@@ -43,7 +45,7 @@ class Ranking:
 
     def best(self) -> Rows:
         """The rows so far, best first."""
-        self._parts, self._fresh = [merged(self._parts, self._rank_by, self._top_k)], 0
+        self._parts, self._fresh = [ranked_together(self._parts, self._rank_by, self._top_k)], 0
         return self._parts[0]
 
 

@@ -46,7 +46,7 @@ def ranked(rows: Rows, rank_by: str, top_k: int | None = None) -> Rows:
     return rows[np.lexsort((rows.numbers, -rows.key(rank_by)))[:top_k]]
 
 
-def merged(parts: Sequence[Rows], rank_by: str, top_k: int | None = None) -> Rows:
+def ranked_together(parts: Sequence[Rows], rank_by: str, top_k: int | None = None) -> Rows:
     """`ranked(joined(parts))`, quicker and leaner where the parts are ranked and do not overlap."""
     filled = sorted((part for part in parts if len(part)), key=lambda part: part.numbers[0])
     if not filled or any(a.numbers.max() > b.numbers.min() for a, b in itertools.pairwise(filled)):

@@ -49,7 +49,7 @@ class Threads:
         try:
             while True:
                 for task in itertools.islice(waiting, 2 * self.workers - in_flight):
-                    pool.submit(task, self.shared, stop).add_done_callback(finished.put)
+                    pool.submit(_perform, task, self.shared, stop).add_done_callback(finished.put)
                     in_flight += 1
                 if not in_flight:
                     break
@@ -64,6 +64,15 @@ class Threads:
             stop[0] = 1
             # A worker that is compiling cannot see the flag, so only idle ones are waited for.
             pool.shutdown(wait=not in_flight, cancel_futures=True)
+
+
+def _perform(task: Task[Result], shared: Any, stop: np.ndarray) -> Result:
+    return task(shared, stop)
+
+
+# CPython maps and unmaps memory whenever its call stack crosses a 16 kB boundary, which costs
+# Numba's deep recursion a fifth of the compile time. One huge frame leaves room for all the rest.
+_perform.__code__ = _perform.__code__.replace(co_stacksize=2**17)
 
 
 def interruptibly(work: Callable[[np.ndarray], Result]) -> Result:

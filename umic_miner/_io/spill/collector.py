@@ -46,8 +46,7 @@ class OnDisk:
         name = self._job.rank_by
         if group not in self._leaders:
             self._leaders[group] = Ranking(self._job, (name,))
-        if len(rows):
-            self._leaders[group].add(Rows(rows.numbers, rows.n, {name: rows.scores[name]}))
+        self._leaders[group].add(Rows(rows.numbers, rows.n, {name: rows.scores[name]}))
 
 
 def tracks_top(job: Job) -> bool:

@@ -8,7 +8,7 @@ from umic_miner._io.spill.folder import Folder
 from umic_miner._io.spill.runs import Run, read_blocks, write_run
 from umic_miner._schedule.coverage import Coverage, union
 from umic_miner._schedule.merge import Block, merged_runs
-from umic_miner._schedule.rows import merged
+from umic_miner._schedule.rows import ranked_together
 from umic_miner._schedule.tally import Tally
 from umic_miner._schedule.tasks import Job, Piece
 
@@ -39,7 +39,10 @@ class Store:
         """Rank the rows of these pieces, and save them as a run."""
         pieces = sorted(pieces, key=lambda piece: piece.span.group)
         blocks = (
-            (group, merged([one.rows for one in alike], self._job.rank_by, self._job.top_k))
+            (
+                group,
+                ranked_together([one.rows for one in alike], self._job.rank_by, self._job.top_k),
+            )
             for group, alike in itertools.groupby(pieces, lambda piece: piece.span.group)
         )
         pairs, spans = len(self._job.space), (piece.span for piece in pieces)
