@@ -76,6 +76,18 @@ def test_bounds_change_no_score(rows, c, gaps):
     assert bounded["mic"].tolist() == complete["mic"].tolist()
 
 
+@pytest.mark.parametrize("rows", [4, 11, 16, 23, 30, 31])
+def test_the_short_search_equals_the_general_one(rows):
+    rng = np.random.default_rng(rows)
+    table = rng.integers(0, np.geomspace(3, 300, 40).astype(int), (rows, 40))
+    table[:2] = [[0], [1]]
+    short, general = (
+        um.scan(pd.DataFrame(table), measures=names, min_rows=rows)
+        for names in ("mic", ["mic", "tic"])
+    )
+    pd.testing.assert_frame_equal(short, general[short.columns], check_exact=True)
+
+
 def test_a_long_pair_matches_the_oracle():
     table = messy(1200)
     for name in ("wave", "noise"):

@@ -37,8 +37,8 @@ def mic_above(
         budget = grid_budget(points, grids.alpha)
         if is_short(points, budget, grids.c):
             information = max(
-                short_information(table, x, y, grids.cuts, space),
-                short_information(table, y, x, grids.cuts, space),
+                short_information(table, x, y, budget, grids.cuts, space),
+                short_information(table, y, x, budget, grids.cuts, space),
             )
             best = max(best, information / full_information(table, points, signed(2)))
         else:

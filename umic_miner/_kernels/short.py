@@ -1,60 +1,71 @@
 """MIC on so few rows that the only grids are 2 x 2, 2 x 3 and 3 x 2.
 
 The general search spends more on setting up than on searching here, and such tables can have
-hundreds of millions of pairs. One pass keeps every count in a register.
+hundreds of millions of pairs. Here the counts stay in registers.
 """
 
 import numpy as np
 
-from umic_miner._kernels.jit import inline, signed, step, unsigned
+from umic_miner._kernels.jit import inline, merged, signed, step, unsigned
 from umic_miner._kernels.pairs import Axis
 from umic_miner._kernels.partition import equipartition
 
 
 @inline
 def is_short(points: int, budget: int, c: float) -> bool:
-    """Whether those are the grids, and the clumps too few to be merged."""
-    return 6 <= budget <= 7 and points <= min(2 * c, 60)
+    """Whether there are no other grids, and the clumps are too few to be merged."""
+    return budget <= 7 and points <= min(2 * c, 60)
 
 
 @step
 def short_information(
-    table: np.ndarray, along: Axis, across: Axis, cuts: np.ndarray, space: np.ndarray
+    table: np.ndarray, along: Axis, across: Axis, budget: int, cuts: np.ndarray, space: np.ndarray
 ) -> int:
     """The most information, times the points, with `across` equipartitioned."""
-    points, group, partner = len(along.group), along.group, along.partner
     equipartition(across.group, across.starts, signed(2), cuts)
-    half = signed(cuts[1])
+    information = _with_two_rows(table, along, signed(cuts[1]), budget >= 6, space)
+    if budget < 6:
+        return information
     equipartition(across.group, across.starts, signed(3), cuts)
-    third, two_thirds = signed(cuts[1]), signed(cuts[2])
+    return max(information, _with_three_rows(table, along, signed(cuts[1]), signed(cuts[2])))
 
-    # Three rows get one cut, tried on the way. For two rows, note where a clump may end.
+
+@merged
+def _with_two_rows(
+    table: np.ndarray, axis: Axis, half: int, cut_twice: bool, space: np.ndarray
+) -> int:
+    points, group, partner = len(axis.group), axis.group, axis.partner
     sizes, lows, prefixes = space[0:64], space[64:128], space[128:192]
-    least = uncut = _three_rows(table, third, two_thirds, points)
-    in_half = in_third = in_two_thirds = ends = 0
-    for size in range(1, points):
-        here, before, after = partner[size - 1], group[size - 1], group[size]
-        in_half += here < half
-        in_third += here < third
-        in_two_thirds += here < two_thirds
-        cost = _three_rows(table, in_third, in_two_thirds, size) + _three_rows(
-            table, third - in_third, two_thirds - in_two_thirds, points - size
-        )
-        least = min(least, cost if before != after else uncut)
-        tied = along.starts[after + 1] - along.starts[before] > 2
-        sizes[unsigned(ends)], lows[unsigned(ends)] = size, in_half
-        ends += (before != after) & (tied | ((here < half) != (partner[size] < half)))
-    information = uncut - least
-
+    low = ends = signed(0)
+    for size in range(1, points):  # note wherever a clump may end
+        is_low, before, after = partner[size - 1] < half, group[size - 1], group[size]
+        low += is_low
+        sizes[unsigned(ends)], lows[unsigned(ends)] = size, low
+        tied = axis.starts[after + 1] - axis.starts[before] > 2
+        ends += (before != after) & (tied | (is_low != (partner[size] < half)))
     least = uncut = _two_rows(table, half, points)
     for last in range(ends):
         size, low = sizes[last], lows[last]
         left = prefixes[last] = _two_rows(table, low, size)
-        for first in range(last):
+        for first in range(last if cut_twice else 0):
             middle = _two_rows(table, low - lows[first], size - sizes[first])
             left = min(left, prefixes[first] + middle)
         least = min(least, left + _two_rows(table, half - low, points - size))
-    return max(information, uncut - least)
+    return uncut - least
+
+
+@merged
+def _with_three_rows(table: np.ndarray, axis: Axis, third: int, two_thirds: int) -> int:
+    points = len(axis.group)
+    least = uncut = _three_rows(table, third, two_thirds, points)
+    low = lower_two = signed(0)
+    for size in range(1, points):
+        low += axis.partner[size - 1] < third
+        lower_two += axis.partner[size - 1] < two_thirds
+        left = _three_rows(table, low, lower_two, size)
+        right = _three_rows(table, third - low, two_thirds - lower_two, points - size)
+        least = min(least, left + right if axis.group[size - 1] != axis.group[size] else uncut)
+    return uncut - least
 
 
 @inline
