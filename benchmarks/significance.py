@@ -34,8 +34,15 @@ def calibration():
         row(kind, *cells, f"{um.scan(table, measures='mic_adjusted').mic_adjusted.mean():+.4f}")
 
 
+def fitted(sample, scores):
+    null, p_values = np.sort(sample), np.ones(len(scores))
+    beyond = scores > null[-10] + TIE
+    p_values[beyond] = tail_p_values(null[None], scores[beyond], 10)
+    return p_values
+
+
 def tail():
-    """Fit tails to 1,024 draws, and count by brute force how often they reject."""
+    """Count by brute force how often a fitted tail rejects, at any of a scan's three looks."""
     levels, rng = (1e-3, 1e-4, 1e-5), np.random.default_rng(0)
     heading("Statistic", "Kind", "n", *(f"True size / {level:g}" for level in levels))
     for statistic, kind, rows in [
@@ -50,10 +57,11 @@ def tail():
         context = Context(sort_columns([encode(table[2]), encode(table[3])]), 0.6, 15.0)
         test = new_test(context, statistic, pairs=1, groups=1)
         draws = test.draws(test.context.pairs([0], [1], stop_flag()), range(2**22), np.zeros(1))[0]
-        extremes = np.sort(draws)[-20_000:]
-        rejected = np.zeros(len(levels))
-        for sample in np.sort(draws[: 500 * 1024].reshape(500, 1024)):
-            p_values = tail_p_values(sample[None], extremes[extremes > sample[-10] + TIE], 10)
+        extremes, rejected = np.sort(draws)[-20_000:], np.zeros(len(levels))
+        for sample in draws[: 500 * 1024].reshape(500, 1024):
+            p_values = np.min(
+                [fitted(sample[:look], extremes) for look in (320, 640, 1024)], axis=0
+            )
             rejected += [(p_values <= level).sum() / 500 / len(draws) for level in levels]
         row(statistic, kind, rows, *(f"{size:.2f}" for size in rejected / levels))
 

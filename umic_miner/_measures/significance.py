@@ -16,12 +16,12 @@ STATISTICS = ("tic_e", "mic", "umic")
 
 class Effort(NamedTuple):
     hits: int  # shuffling stops once this many draws reach the observed score
-    draws: int  # or after this many
+    draws: int  # or after this many,
+    clear: float  # or, after 30 times `hits` draws, once the tail gives a p-value below this
 
 
-_QUICK, _THOROUGH = Effort(10, 1024), Effort(50, 16_384)
+_QUICK, _THOROUGH = Effort(10, 1024, 1e-4), Effort(50, 16_384, 1e-10)
 _THOROUGH_UP_TO = 100_000  # pairs times rows
-_CLEAR, _CLEAR_AFTER = 1e-10, 256  # a p-value so small that more draws would decide nothing
 _SHARED_FROM = 300  # pairs; fewer are cheaper with a null each
 _SHARED_ANCHOR = 50
 _PAIRS_AT_ONCE = 2**11
@@ -82,7 +82,7 @@ class PermutationTest:
 
     def _against_own(self, pairs: Pairs, observed: np.ndarray) -> np.ndarray:
         """Besag and Clifford's (1991) sequential test, with a tail where the draws run out."""
-        hits, most = self.effort
+        hits, most, clear = self.effort
         p_values, unsure = np.empty(len(pairs)), np.arange(len(pairs))
         streams = (pairs.xs << 32) + pairs.ys
         draws = np.empty((len(pairs), 0))
@@ -94,10 +94,10 @@ class PermutationTest:
             enough = (draws >= observed[unsure, None] - TIE).cumsum(axis=1) >= hits
             settled = enough[:, -1].copy()
             p_values[unsure[settled]] = hits / (enough[settled].argmax(axis=1) + 1)
-            if more.stop >= max(_CLEAR_AFTER, 20 * hits):
+            if more.stop >= 30 * hits:
                 beyond = unsure[~settled]
                 p_values[beyond] = tail_p_values(np.sort(draws[~settled]), observed[beyond], hits)
-                settled |= (p_values[unsure] < _CLEAR) | (more.stop == most)
+                settled |= (p_values[unsure] < clear) | (more.stop == most)
             unsure, draws = unsure[~settled], draws[~settled]
         return p_values
 

@@ -5,6 +5,7 @@ and not by name. A scheduler then needs no umic-miner, and a worker without it c
 """
 
 import asyncio
+import importlib
 import pickle
 import threading
 from collections.abc import Callable
@@ -29,10 +30,10 @@ def new_host(parcels: list[str], version: str, kernels: str) -> Any:
 
         def mismatch(self) -> str | None:
             try:
-                import umic_miner
-
-                if umic_miner.__version__ != version:
-                    return f"has umic-miner {umic_miner.__version__}"
+                # The worker's own package may be any release, so ask it only for a public name.
+                installed = importlib.import_module("umic_miner").__version__
+                if installed != version:
+                    return f"has umic-miner {installed}"
                 from umic_miner._kernels.jit import FINGERPRINT
             except ImportError as error:
                 return f"cannot import umic-miner ({error})"
