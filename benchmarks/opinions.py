@@ -5,7 +5,6 @@
 With no argument it runs all three parts. It needs the `bench` extra.
 """
 
-import argparse
 import time
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -13,7 +12,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+import peers
+import printing
 import umic_miner as um
+from workloads import sample_pairs
 
 Draw = Callable[[np.random.Generator, tuple[int, int]], np.ndarray]
 
@@ -28,11 +30,9 @@ def seconds(work: Callable[..., object], *arguments: object, **options: object) 
 
 
 def print_table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> None:
-    names = list(header)
-    print("|", " | ".join(names), "|\n|" + " --- |" * len(names))
-    for row in rows:
-        print("|", " | ".join(row), "|", flush=True)
-    print()
+    printing.heading(*header)
+    for cells in rows:
+        printing.row(*cells)
 
 
 def per_pair(score: Callable[[np.ndarray, np.ndarray], object], table: np.ndarray) -> float:
@@ -64,19 +64,13 @@ def packages() -> None:
 
 
 def triples() -> None:
-    """All triples of 100 columns, against 1,000 times the peer's median for one MIC."""
-    import fast_mine as peer
-
-    def peer_mic(x: np.ndarray, y: np.ndarray) -> object:
-        problem = peer.MineProblem(x=x, y=y, n=len(x))
-        options = peer.MineParameter(alpha=0.6, c=15, est=peer.EST_MIC_APPROX)
-        return peer.mine_mic(peer.mine_compute_score(problem, options))
-
+    """All triples of 100 columns, against 1,000 times the peer's mean for one MIC."""
     table = np.random.default_rng(0).random((1_000, 100))
     um.scan_triples(table[:, :3])
+    peer = peers.seconds_per_pair(sample_pairs(pd.DataFrame(table), 20))
     rows = [
         ["`scan_triples`, 161,700 triples", f"{seconds(um.scan_triples, table, n_jobs=1):.1f}"],
-        ["fast-mine, 1,000 pairs", f"{1_000 * per_pair(peer_mic, table):.1f}"],
+        ["The faster peer, 1,000 pairs", f"{1_000 * min(peer.values()):.1f}"],
     ]
     print_table(["n = 1,000", "Seconds"], rows)
 
@@ -129,18 +123,5 @@ def denoising() -> None:
     print_table(["", *(f"n = {size:,}" for size in sizes)], rows)
 
 
-PARTS = {"packages": packages, "triples": triples, "denoising": denoising}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Time the second opinions and the triples.")
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default, all")
-    parts = parser.parse_args().parts or list(PARTS)
-    if unknown := set(parts).difference(PARTS):
-        parser.error(f"unknown part {min(unknown)!r}; choose from {', '.join(PARTS)}")
-    for part in parts:
-        PARTS[part]()
-
-
 if __name__ == "__main__":
-    main()
+    printing.run_parts(packages, triples, denoising)

@@ -20,7 +20,8 @@ def linear(size: Size) -> float:
 
 
 def umic(size: Size) -> float:
-    return _NANO * (200 + 8 * size.points + 0.5 * size.budget**2 * math.log2(size.budget))
+    per_cell = 0.5 + size.budget / 1200  # large tables of sums outgrow the caches
+    return _NANO * (200 + 8 * size.points + per_cell * size.budget**2 * math.log2(size.budget))
 
 
 def mic(size: Size) -> float:

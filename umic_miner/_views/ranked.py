@@ -15,6 +15,11 @@ _NOT_SCORES = ("group", "rank", "x", "y", "n")
 _TITLES = {
     "umic": "U-MIC",
     "umic_rank": "U-MIC of ranks",
+    "umic_denoised": "Denoised U-MIC",
+    "dcor": "Distance correlation",
+    "eta": "Correlation ratio",
+    "maxcorr": "Maximal correlation",
+    "mi_knn": "Mutual information",
     "mic_e": "MICe",
     "tic_e": "TICe",
     "mic_adjusted": "Adjusted MIC",
