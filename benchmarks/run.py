@@ -41,7 +41,7 @@ COMPARISONS = [
     ("WHO, Continent as text", who_with_text, {}, 1000, 25),
     ("MLB2008", partial(public, "MLB2008.csv"), {}, 300, 25),
     ("Spellman, all pairs", partial(public, "Spellman.csv"), {}, 10_000, 15),
-    ("top_k=100, 120 planted", partial(planted, 1000, 300, 120, 0.06), {"top_k": 100}, 12, 200),
+    ("top_k=100, 120 planted", partial(planted, 1000, 300, 120, 0.05), {"top_k": 100}, 12, 200),
     ("umic alone, n = 1,000", partial(uniform, 1000, 400), {"measures": "umic"}, 12, 2000),
     ("MINE family, n = 1,000", partial(uniform, 1000, 40), {"measures": FAMILY}, 12, 25),
     ("10% gaps, n = 1,000", partial(gappy, 1000, 80), {}, 12, None),
