@@ -157,7 +157,7 @@ def test_two_scans_at_once(client, expected):
 
 
 @pytest.mark.parametrize("ending", [KeyboardInterrupt, ZeroDivisionError])
-def test_running_kernels_are_stopped(ending, client):
+def test_running_kernels_are_stopped(ending, client, ctrl_c):
     def until_stopped(shared, stop):
         deadline = time.monotonic() + 300
         while not stop[0] and time.monotonic() < deadline:

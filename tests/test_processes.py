@@ -1,5 +1,6 @@
 """Threads, forks, Ctrl-C, bounds checking and the compile cache."""
 
+import _thread
 import os
 import signal
 import subprocess
@@ -15,6 +16,7 @@ import pytest
 import umic_miner as um
 from tables import messy
 from umic_miner._schedule import machine
+from umic_miner._schedule.threads import interruptibly
 
 TESTS = Path(__file__).parent
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and POSIX signals")
@@ -84,6 +86,21 @@ def test_ctrl_c_ends_one_long_pair(call):
         assert process.communicate(timeout=15)[0] == "interrupted\n"
     finally:
         process.kill()
+
+
+def test_an_interrupt_that_does_not_wake_the_main_thread_stops_the_tasks(ctrl_c):
+    """As when the signal goes to another thread, or a notebook on Windows simulates it."""
+    flags = []
+
+    def work(stop):
+        flags.append(stop)
+        time.sleep(0.05)
+        _thread.interrupt_main()
+        time.sleep(0.5)
+
+    with pytest.raises(KeyboardInterrupt):
+        interruptibly(work)
+    assert flags[0][0] == 1
 
 
 def test_kernels_stay_within_their_arrays():

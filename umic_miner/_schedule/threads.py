@@ -1,5 +1,6 @@
 """Running tasks on this machine's cores."""
 
+import contextlib
 import itertools
 import queue
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -53,17 +54,24 @@ class Threads:
                     in_flight += 1
                 if not in_flight:
                     break
-                try:
-                    # An endless wait cannot be interrupted on every platform.
-                    future = finished.get(timeout=0.2)
-                except queue.Empty:
-                    continue
+                future = _next_in(finished)
                 in_flight -= 1
                 yield future.result()
         finally:
             stop[0] = 1
             # A worker that is compiling cannot see the flag, so only idle ones are waited for.
             pool.shutdown(wait=not in_flight, cancel_futures=True)
+
+
+def _next_in(finished: "queue.SimpleQueue[Future[Result]]") -> Future[Result]:
+    """Wait in short spells, since an endless wait cannot be interrupted on every platform.
+
+    The loop needs a function of its own: CPython 3.11 raises an interrupt that it sees at a
+    `continue` outside the `try` that the loop opens, and would skip the caller's `finally`.
+    """
+    while True:
+        with contextlib.suppress(queue.Empty):
+            return finished.get(timeout=0.2)
 
 
 def _perform(task: Task[Result], shared: Any, stop: np.ndarray) -> Result:
