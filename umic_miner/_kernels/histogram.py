@@ -86,7 +86,12 @@ def column_costs(
             - table[low_end - cells[low + i]]
             - table[high_end - cells[high + i]]
         )
-    for _ in range(2, counts.rows):
+    for _ in range(3, counts.rows, 2):  # two rows a pass halve the writes to `costs`
+        low, high = high + width, high + width + width
+        low_end, high_end = cells[low + span], cells[high + span]
+        for i in range(span):
+            costs[i] -= table[low_end - cells[low + i]] + table[high_end - cells[high + i]]
+    if counts.rows % 2:
         high += width
         high_end = cells[high + span]
         for i in range(span):

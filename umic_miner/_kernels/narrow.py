@@ -11,7 +11,7 @@ import numpy as np
 
 from umic_miner._kernels.histogram import Counts, column_cost, column_costs, line
 from umic_miner._kernels.jit import inline, signed, step
-from umic_miner._kernels.optimize import Program, beaten, cheapest, least_costs, slack
+from umic_miner._kernels.optimize import Program, beaten, least_costs, slack
 
 
 class Narrowing(NamedTuple):
@@ -66,9 +66,18 @@ def _priced_costs(counts: Counts, price: int, program: Program, best: np.ndarray
         if program.stop[0]:
             return
         column_costs(program.table, counts, first, end, costs)
-        best[end] = cheapest(best[first:end], costs) + price
+        best[end] = _cheapest(best[first:end], costs) + price
         if end % 4 == 0:
             first += beaten(best[first:end], costs, best[end] + room)
+
+
+@inline
+def _cheapest(before: np.ndarray, last: np.ndarray) -> int:
+    """The best place to start the last column, given the costs before it and its own."""
+    least = before[0] + last[0]
+    for start in range(len(before)):
+        least = min(least, before[start] + last[start])
+    return least
 
 
 @inline

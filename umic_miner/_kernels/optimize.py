@@ -6,7 +6,7 @@ import numpy as np
 
 from umic_miner._kernels.entropy import MARGIN
 from umic_miner._kernels.histogram import Counts, column_costs, line
-from umic_miner._kernels.jit import inline, signed, step
+from umic_miner._kernels.jit import inline, signed, step, unsigned
 
 _PRUNE_EVERY = 32  # cuts
 
@@ -55,23 +55,17 @@ def least_costs(counts: Counts, most_columns: int, program: Program) -> None:
         layers[end] = costs[0]
         # The last layer matters only where the axis ends.
         for layer in range(1, depth if end == parts else depth - 1):
-            below, start = (layer - 1) * width, first[layer]
-            before, last = layers[below + start : below + end], costs[start:end]
-            layers[below + width + end] = cheapest(before, last)
-            if end % _PRUNE_EVERY == 0:
-                afresh = layers[below + end] + slack(program.table, counts)
-                first[layer] += beaten(before, last, afresh)
+            below, least = unsigned((layer - 1) * width), costs[0]
+            for start in range(unsigned(first[unsigned(layer)]), unsigned(end)):
+                least = min(least, layers[below + start] + costs[start])
+            layers[unsigned(layer * width + end)] = least
+        if end % _PRUNE_EVERY == 0:
+            for layer in range(1, depth - 1):
+                before = layers[(layer - 1) * width :][first[layer] : end + 1]
+                afresh = before[-1] + slack(program.table, counts)
+                first[layer] += beaten(before[:-1], costs[first[layer] :], afresh)
     for columns in range(1, most_columns + 1):
         program.least[columns] = layers[min(columns, depth) * width - 1]
-
-
-@inline
-def cheapest(before: np.ndarray, last: np.ndarray) -> int:
-    """The best place to start the last column, given the costs before it and its own."""
-    least = before[0] + last[0]
-    for start in range(len(before)):
-        least = min(least, before[start] + last[start])
-    return least
 
 
 @inline
