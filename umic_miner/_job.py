@@ -16,14 +16,9 @@ from umic_miner._schedule.tasks import Job
 from umic_miner._selection import Selection
 
 
-def build_job(selection: Selection, scoring: Scoring, threads: int, *, held_in_memory: bool) -> Job:
-    """Sort the columns, unless the work or a result that is to be held cannot fit."""
+def build_job(selection: Selection, scoring: Scoring) -> Job:
+    """Sort the columns. Ask `spare_memory` first, since they may not fit."""
     pairs, groups = len(selection.space), len(selection.group_rows)
-    memory = spare_memory(selection, scoring, threads)
-    # How many rows reach a min_score cannot be known before they are scored.
-    if held_in_memory and scoring.min_score is None:
-        score_columns = len(scoring.measures) + 2 * bool(scoring.pvalues)
-        check_result_memory(min(pairs, scoring.top_k or pairs) * groups, score_columns, memory)
     contexts = [
         Context(sort_columns(selection.columns, rows), scoring.alpha, scoring.c, scoring.seed)
         for rows in selection.group_rows
@@ -47,6 +42,14 @@ def spare_memory(selection: Selection, scoring: Scoring, threads: int) -> float:
     size = size_of(selection.columns, scoring.alpha, scoring.c)
     busy = min(threads, len(selection.space) * len(selection.group_rows))
     return check_working_memory([*scoring.measures, *tested], size, len(selection.columns), busy)
+
+
+def check_result_fits(selection: Selection, scoring: Scoring, memory: float) -> None:
+    # How many rows reach a min_score cannot be known before they are scored.
+    if scoring.min_score is None:
+        pairs, groups = len(selection.space), len(selection.group_rows)
+        score_columns = len(scoring.measures) + 2 * bool(scoring.pvalues)
+        check_result_memory(min(pairs, scoring.top_k or pairs) * groups, score_columns, memory)
 
 
 def run_job(

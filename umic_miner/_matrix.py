@@ -20,7 +20,9 @@ def to_matrix(pairs: pd.DataFrame, measure: str = "mic") -> pd.DataFrame:
     b  0.2  NaN  0.9
     c  NaN  0.9  NaN
     """
-    _check(pairs, measure)
+    check_result(pairs)
+    check_has_measure(measure, [str(name) for name in pairs.columns if name not in _NOT_SCORES])
+    check_one_group(pairs, "matrix")
     codes, labels = pd.concat([pairs["x"], pairs["y"]], ignore_index=True).factorize()
     xs, ys = codes[: len(pairs)], codes[len(pairs) :]
     scores = pairs[measure].to_numpy(dtype=float, na_value=np.nan)
@@ -39,18 +41,23 @@ def to_matrix(pairs: pd.DataFrame, measure: str = "mic") -> pd.DataFrame:
     return pd.DataFrame(matrix[np.ix_(order, order)], index=labels, columns=labels)
 
 
-def _check(pairs: object, measure: str) -> None:
+def check_result(pairs: object) -> None:
     if not isinstance(pairs, pd.DataFrame) or not {"x", "y"} <= set(pairs.columns):
         raise TypeError("pairs must be a result of scan: a DataFrame with the columns x and y.")
-    present = [str(name) for name in pairs.columns if name not in _NOT_SCORES]
+
+
+def check_has_measure(measure: str, present: list[str]) -> None:
     if measure not in present:
         raise ValueError(
             f"The table has no measure {measure!r}.{suggestion(measure, present)} It has "
             f"{', '.join(present)}; ask scan for others with measures=."
         )
+
+
+def check_one_group(pairs: pd.DataFrame, view: str) -> None:
     if "group" in pairs.columns and pairs["group"].nunique() > 1:
         raise ValueError(
-            "The table has several groups, and a matrix shows one. "
+            f"The table has several groups, and a {view} shows one. "
             "Choose it with pairs[pairs['group'] == ...]."
         )
 

@@ -56,12 +56,16 @@ def _score_pair(name: str, x: object, y: object, alpha: float, c: float, min_row
     return visit_pair(encode_pair(x, y, alpha), alpha, c, [name], value)
 
 
+def aligned_pair(x: object, y: object) -> tuple[pd.Series, pd.Series]:
+    """Two Series are matched on their index, and anything else by position."""
+    on_index = isinstance(x, pd.Series) and isinstance(y, pd.Series)
+    return align_rows(as_series(x, "x"), as_series(y, "y"), ("x", "y"), on_index=on_index)
+
+
 def encode_pair(x: object, y: object, alpha: float) -> list[Encoded]:
     """Two variables as numbers, row for row."""
-    on_index = isinstance(x, pd.Series) and isinstance(y, pd.Series)
-    both = align_rows(as_series(x, "x"), as_series(y, "y"), ("x", "y"), on_index=on_index)
     encoded = {}
-    for name, column in zip("xy", both, strict=True):
+    for name, column in zip("xy", aligned_pair(x, y), strict=True):
         try:
             encoded[name] = encode(column)
             check_levels(encoded[name], alpha)

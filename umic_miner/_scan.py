@@ -8,7 +8,7 @@ import pandas as pd
 
 from umic_miner._columns.labels import Labels
 from umic_miner._io.write import check_output, write_result
-from umic_miner._job import build_job, run_job, spare_memory
+from umic_miner._job import build_job, check_result_fits, run_job, spare_memory
 from umic_miner._options import DEFAULT_MEASURES, Alpha
 from umic_miner._request import check_request
 from umic_miner._result import ranked_frame, warn_about_result
@@ -83,8 +83,10 @@ def scan(
     destination = None if output is None else check_output(output)
     request = check_request(arguments)
     selection, scoring, threads = request.selection, request.scoring, request.execution.threads
-    job = build_job(selection, scoring, threads, held_in_memory=True)
-    collected = WithinMemory(job, spare_memory(selection, scoring, threads))
+    memory = spare_memory(selection, scoring, threads)
+    check_result_fits(selection, scoring, memory)
+    job = build_job(selection, scoring)
+    collected = WithinMemory(job, memory)
     run_job(job, request.execution, collected)
     warn_about_result(scoring, collected.tally)
     frames = [

@@ -17,7 +17,7 @@ from umic_miner._io.spill.folder import Folder, scratch_folder
 from umic_miner._io.spill.space import check_disk_space
 from umic_miner._io.spill.store import Store
 from umic_miner._io.write import check_output, write_result
-from umic_miner._job import build_job, run_job
+from umic_miner._job import build_job, run_job, spare_memory
 from umic_miner._options import DEFAULT_MEASURES, Alpha
 from umic_miner._request import Request, check_request
 from umic_miner._result import ranked_frame, warn_about_result
@@ -92,7 +92,8 @@ def scan_to_parquet(
     kept_in = None if checkpoint is None else check_checkpoint(checkpoint, output)
     request = check_request(arguments)
     selection, scoring = request.selection, request.scoring
-    job = build_job(selection, scoring, request.execution.threads, held_in_memory=False)
+    spare_memory(selection, scoring, request.execution.threads)  # refuses what cannot be scored
+    job = build_job(selection, scoring)
     if kept_in is None:
         with scratch_folder(output) as scratch:
             return _stream(request, job, output, scratch, None)

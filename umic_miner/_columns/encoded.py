@@ -35,6 +35,11 @@ class Encoded:
     tick: str = "ns"
     zone: Any = None
 
+    @property
+    def sort_keys(self) -> np.ndarray:
+        """What orders the column and finds its ties. Arbitrary where a value is missing."""
+        return self.values if self.exact is None else self.exact
+
     def in_data_units(self, positions: npt.ArrayLike) -> pd.Index:
         """Finite positions on the scale of `values`, as timestamps, labels and so on.
 

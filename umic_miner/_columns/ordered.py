@@ -38,7 +38,7 @@ def order_pair(columns: Sequence[Encoded]) -> tuple[Ordered, Ordered]:
 
 
 def _order(column: Encoded, shared: np.ndarray) -> Ordered:
-    keys = (column.values if column.exact is None else column.exact)[shared]
+    keys = column.sort_keys[shared]
     order = keys.argsort(kind="stable")
     position = np.empty_like(order)
     position[order] = np.arange(len(order))

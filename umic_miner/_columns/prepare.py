@@ -25,7 +25,7 @@ def sort_columns(encoded: Sequence[Encoded], subset: np.ndarray | slice = slice(
     for index, column in enumerate(encoded):
         values = column.values[subset]
         present = np.flatnonzero(values == values)
-        keys = (values if column.exact is None else column.exact[subset])[present]
+        keys = column.sort_keys[subset][present]
         order = keys.argsort(kind="stable")
         rows, keys, points = present[order], keys[order], len(present)
         opens_group = np.ones(points + 1, bool)

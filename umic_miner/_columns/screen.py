@@ -77,7 +77,7 @@ def warn_of_notes(columns: Mapping[str, Encoded]) -> None:
 
 def _check_varies(column: Encoded) -> None:
     present = column.values == column.values
-    keys = (column.values if column.exact is None else column.exact)[present]
+    keys = column.sort_keys[present]
     if not len(keys):
         raise UnusableColumn("empty")
     if (keys == keys[0]).all():

@@ -3,21 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from umic_miner._columns.align import align_rows
-from umic_miner._columns.frames import as_series
 from umic_miner._columns.ordered import Ordered, order_pair
 from umic_miner._explain.edges import edges_of
 from umic_miner._explain.results import Explanation, Grid
 from umic_miner._measures.context import Context, Pairs, Scores
-from umic_miner._measures.mine import matrices_of
+from umic_miner._measures.mine import matrices_of, summaries
 from umic_miner._measures.table import rounded, score
 from umic_miner._measures.winners import Winner, mic_winner, umic_winner
 from umic_miner._messages import warn
 from umic_miner._options import DEFAULT_MEASURES, Alpha, check_alpha, check_c
-from umic_miner._pair import encode_pair, visit_pair
+from umic_miner._pair import aligned_pair, encode_pair, visit_pair
 
-_OF_MATRIX = ("mas", "mev", "mcn", "tic", "gmic")
-_MEASURES = [*DEFAULT_MEASURES, "umic_rank", *_OF_MATRIX, "mic_e", "tic_e"]
+_MEASURES = [*DEFAULT_MEASURES, "umic_rank", "mas", "mev", "mcn", "tic", "gmic", "mic_e", "tic_e"]
 _FEW_ROWS = 10
 
 
@@ -39,8 +36,7 @@ def explain(x: object, y: object, *, alpha: Alpha = 0.6, c: float | None = 15) -
     [[0, 25], [50, 0], [0, 25]]
     """
     exponent, clumps = check_alpha(alpha), check_c(c)
-    on_index = isinstance(x, pd.Series) and isinstance(y, pd.Series)
-    xs, ys = align_rows(as_series(x, "x"), as_series(y, "y"), ("x", "y"), on_index=on_index)
+    xs, ys = aligned_pair(x, y)
     columns = encode_pair(xs.reset_index(drop=True), ys.reset_index(drop=True), exponent)
     x_axis, y_axis = order_pair(columns)
     _check_points(x_axis, y_axis)
@@ -92,8 +88,7 @@ def _characteristic(context: Context, pair: Pairs) -> tuple[pd.DataFrame, Scores
         bins = pd.RangeIndex(2, y_bins.max() + 1)
         entries = np.full((len(bins), len(bins)), np.nan)
         entries[y_bins - 2, x_bins - 2] = rounded(matrices.entries[0])
-        scores = {name: getattr(matrices, name)() for name in ("mic", *_OF_MATRIX)}
-        scores |= {"mic_e": equi.mic(), "tic_e": equi.tic()}
+        scores = summaries(matrices, equi)
         matrix = pd.DataFrame(entries, index=bins.rename("y bins"), columns=bins.rename("x bins"))
         return matrix, {name: rounded(values) for name, values in scores.items()}
     return pd.DataFrame(), {}

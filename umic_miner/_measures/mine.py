@@ -58,16 +58,25 @@ def family(context: Context, pairs: Pairs) -> Scores:
     names = ("mic", "mas", "mev", "mcn", "tic", "gmic", "mic_e", "tic_e")
     scores = {name: np.full(len(pairs), np.nan) for name in names}
     for chosen, matrices, equi_matrices in matrices_of(context, pairs, equi_only=False):
-        found = (
-            *(matrices.mic(), matrices.mas(), matrices.mev(), matrices.mcn()),
-            *(matrices.tic(), matrices.gmic(), equi_matrices.mic(), equi_matrices.tic()),
-        )
-        for name, values in zip(names, found, strict=True):
+        for name, values in summaries(matrices, equi_matrices).items():
             scores[name][chosen] = values
     largest, mean = _on_levels(context, pairs[pairs.fixed])
     scores["mic"][pairs.fixed] = scores["mic_e"][pairs.fixed] = largest
     scores["tic"][pairs.fixed] = scores["tic_e"][pairs.fixed] = mean
     return scores
+
+
+def summaries(matrices: Matrices, equi_matrices: Matrices) -> Scores:
+    return {
+        "mic": matrices.mic(),
+        "mas": matrices.mas(),
+        "mev": matrices.mev(),
+        "mcn": matrices.mcn(),
+        "tic": matrices.tic(),
+        "gmic": matrices.gmic(),
+        "mic_e": equi_matrices.mic(),
+        "tic_e": equi_matrices.tic(),
+    }
 
 
 def equi_family(context: Context, pairs: Pairs) -> Scores:

@@ -8,7 +8,7 @@ import numpy as np
 
 from umic_miner._measures.context import Context, Pairs
 from umic_miner._measures.shuffles import null_draws, tie_free
-from umic_miner._measures.table import passes, score
+from umic_miner._measures.table import score, seconds_per_pair
 from umic_miner._measures.tail import TIE, rounded_up, tail_p_values
 
 STATISTICS = ("tic_e", "mic", "umic")
@@ -40,7 +40,7 @@ class PermutationTest:
 
     @property
     def seconds_per_draw(self) -> float:
-        return sum(visit.seconds(self.context.size) for visit in passes([self.statistic]))
+        return seconds_per_pair([self.statistic], self.context.size)
 
     @property
     def seconds_per_pair(self) -> float:

@@ -81,6 +81,10 @@ def passes(names: Iterable[str]) -> list[Pass]:
     return list(dict.fromkeys(source for source in sources if isinstance(source, Pass)))
 
 
+def seconds_per_pair(names: Iterable[str], size: Size) -> float:
+    return sum(visit.seconds(size) for visit in passes(names))
+
+
 def score(
     context: Context, pairs: Pairs, names: Iterable[str], known: Scores | None = None
 ) -> Scores:

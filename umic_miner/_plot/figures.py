@@ -9,6 +9,7 @@ import pandas as pd
 
 from umic_miner._columns.frames import as_frame
 from umic_miner._columns.labels import Finder
+from umic_miner._matrix import check_one_group
 from umic_miner._options import Alpha, check_alpha, check_c, check_whole
 from umic_miner._pair import encode_pair
 from umic_miner._plot.cells import draw_blocks, figure_size
@@ -120,11 +121,7 @@ def heatmap(
         ax: The axes to draw on; by default, those of a new figure.
     """
     ranked = Ranked(pairs)
-    if ranked.grouped and pairs["group"].nunique() > 1:
-        raise ValueError(
-            "The table has several groups, and a heatmap shows one. "
-            "Choose it with pairs[pairs['group'] == ...]."
-        )
+    check_one_group(pairs, "heatmap")
     measure = ranked.rank_by if measure is None else measure
     blocks = blocks_of(ranked, measure, check_whole("max_columns", max_columns, least=2))
     if not blocks.scores.size:

@@ -6,7 +6,8 @@ import functools
 
 import numpy as np
 
-from umic_miner._schedule.plan import seconds_per_pair, spans
+from umic_miner._measures.table import seconds_per_pair
+from umic_miner._schedule.plan import spans
 from umic_miner._schedule.ranking import Ranking
 from umic_miner._schedule.rows import Rows
 from umic_miner._schedule.tasks import Job, Span, best_rows, usable_pairs

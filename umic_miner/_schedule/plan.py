@@ -1,17 +1,12 @@
 """Cutting a scan into tasks."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from umic_miner._measures.context import Size
-from umic_miner._measures.table import passes
+from umic_miner._measures.table import seconds_per_pair
 from umic_miner._schedule.tasks import Job, Span
 from umic_miner._schedule.threads import Runner
 
 _MOST_PAIRS = 2**16  # bounds a task's memory
-
-
-def seconds_per_pair(measures: Iterable[str], size: Size) -> float:
-    return sum(visit.seconds(size) for visit in passes(measures))
 
 
 def group_seconds(job: Job, group: int) -> float:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from umic_miner._matrix import check_has_measure, check_result
 from umic_miner._measures.table import MEASURES
-from umic_miner._messages import suggestion
 from umic_miner._options import check_alpha, check_c
 
 CHANCES = ("p_value", "q_value")
@@ -35,8 +35,7 @@ class Ranked:
     """The table, and what its `attrs` record. Without them, the defaults of `scan` are assumed."""
 
     def __init__(self, pairs: pd.DataFrame) -> None:
-        if not isinstance(pairs, pd.DataFrame) or not {"x", "y"} <= set(pairs.columns):
-            raise TypeError("pairs must be a result of scan: a DataFrame with the columns x and y.")
+        check_result(pairs)
         if "z" in pairs.columns:
             raise ValueError("The table ranks triples, and only pairs can be drawn; use scan.")
         self.table = pairs
@@ -70,11 +69,7 @@ class Ranked:
         return sorted(present, key=lambda name: name != self.rank_by) or ["mic"]
 
     def scores(self, measure: str) -> np.ndarray:
-        if measure not in self.measures:
-            raise ValueError(
-                f"The table has no measure {measure!r}.{suggestion(measure, self.measures)} "
-                f"It has {', '.join(self.measures)}; ask scan for others with measures=."
-            )
+        check_has_measure(measure, self.measures)
         return self.table[measure].to_numpy(dtype=float, na_value=np.nan)
 
     def first(self, count: int) -> np.ndarray:
