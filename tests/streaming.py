@@ -13,8 +13,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import umic_miner as um
-from umic_miner._io import write
 from umic_miner._io.spill import runs, saver, store
+from umic_miner._io.writing import parquet, parts
 from umic_miner._schedule import drive, merge
 from umic_miner._schedule.tasks import Span
 
@@ -44,7 +44,7 @@ def shrink(patch):
     patch.setattr(runs, "BLOCK_BYTES", 128)
     patch.setattr(merge, "BLOCKS_AT_ONCE", 3)
     patch.setattr(store, "MOST_RUNS", 6)
-    patch.setattr(write, "ROW_GROUP", 50)
+    patch.setattr(parts, "ROW_GROUP", 50)
 
 
 def after(patch, owner, name, calls, action):
@@ -124,7 +124,7 @@ def _scan_until(moment, output, checkpoint=None, top_k=None):
     if moment == "scoring":
         _pause_in_slow_task(patch)
     elif moment == "writing":
-        after(patch, write, "_to_arrow", 3, pause)
+        after(patch, parquet, "_to_arrow", 3, pause)
     else:
         patch.setattr(store, "MOST_RUNS", 6 if moment == "compacting" else PAIRS)
         _pause_at_removal(patch, spared=1)

@@ -22,8 +22,8 @@ from streaming import (
     tied_table,
 )
 from umic_miner._cli import main
-from umic_miner._io import write
 from umic_miner._io.spill import store
+from umic_miner._io.writing import parquet
 from umic_miner._measures.significance import PermutationTest
 from umic_miner._schedule import drive, nulls
 
@@ -279,7 +279,7 @@ def test_no_room_for_the_output(scan, output, monkeypatch):
     with monkeypatch.context() as patch:
         shrink(patch)
         restrict = (resource.RLIMIT_FSIZE, (2000, limits[1]))
-        after(patch, write, "_to_arrow", 0, lambda: resource.setrlimit(*restrict))
+        after(patch, parquet, "_to_arrow", 0, lambda: resource.setrlimit(*restrict))
         try:
             with pytest.raises(OSError, match=r"Could not write .*pairs.parquet.*kept for the"):
                 scan()

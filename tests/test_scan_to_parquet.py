@@ -11,8 +11,9 @@ import pytest
 import umic_miner as um
 from streaming import OPTIONS, PAIRS, after, assert_as_scan_writes, names_in, shrink, tied_table
 from umic_miner import _scan, _scan_to_parquet
-from umic_miner._io import write
+from umic_miner._io.head import read_head
 from umic_miner._io.spill import collector, runs, saver, store
+from umic_miner._io.writing import parts
 from umic_miner._schedule import drive, limits, merge
 from umic_miner._schedule.coverage import Coverage
 from umic_miner._schedule.rows import Rows
@@ -60,7 +61,7 @@ def test_many_groups_of_which_some_are_empty(name, top_k, tmp_path, monkeypatch)
     table["site"] = rng.integers(0, 40, 500)
     options = {"by": "site", "top_k": top_k, "measures": ["pearson", "mic"]}
     shrink(monkeypatch)
-    monkeypatch.setattr(write, "_MOST_FRAMES", 3)
+    monkeypatch.setattr(parts, "_MOST_FRAMES", 3)
     um.scan_to_parquet(table, tmp_path / name, **options)
     monkeypatch.undo()
     assert_as_scan_writes(tmp_path / name, table, **options)
@@ -70,11 +71,11 @@ def test_many_groups_of_which_some_are_empty(name, top_k, tmp_path, monkeypatch)
 def test_the_head_of_a_file_keeps_names_and_nulls(name, tmp_path):
     table = {"NA": range(12), "007": range(12), "kind": list("abc") * 4}
     um.scan_to_parquet(table, tmp_path / name, measures=["pearson"], alpha=6)
-    head = write.read_head(tmp_path / name, 2)
+    head = read_head(tmp_path / name, 2)
     assert head[["x", "y"]].to_numpy().tolist() == [["NA", "007"], ["NA", "kind"]]
     np.testing.assert_array_equal(head["pearson"], [1, np.nan])
     um.scan_to_parquet(table, tmp_path / name, measures=["pearson"], alpha=6, min_score=2)
-    assert write.read_head(tmp_path / name, 2).empty
+    assert read_head(tmp_path / name, 2).empty
 
 
 def test_a_top_k_too_large_to_track(output, monkeypatch):
@@ -134,7 +135,7 @@ def test_memory_does_not_grow_with_the_pairs(output, monkeypatch):
     monkeypatch.setattr(saver, "RUN_BYTES", 2**18)
     monkeypatch.setattr(runs, "BLOCK_BYTES", 2**12)
     monkeypatch.setattr(store, "MOST_RUNS", 16)
-    monkeypatch.setattr(write, "ROW_GROUP", 2**13)
+    monkeypatch.setattr(parts, "ROW_GROUP", 2**13)
     peak(1)
     # The 336,400 further pairs would take 7 MB as rows, and 2.7 MB as keys alone.
     assert peak(650) - peak(70) < 1.5e6

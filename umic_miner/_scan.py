@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 import pandas as pd
 
 from umic_miner._columns.labels import Labels
-from umic_miner._io.write import check_output, write_result
+from umic_miner._io.writing.output import check_output, write_result
 from umic_miner._job import build_job, check_result_fits, run_job, spare_memory
 from umic_miner._options import DEFAULT_MEASURES, Alpha
 from umic_miner._request import check_request

@@ -16,7 +16,7 @@ from umic_miner._io.spill.collector import OnDisk
 from umic_miner._io.spill.folder import Folder, scratch_folder
 from umic_miner._io.spill.space import check_disk_space
 from umic_miner._io.spill.store import Store
-from umic_miner._io.write import check_output, write_result
+from umic_miner._io.writing.output import check_output, write_result
 from umic_miner._job import build_job, run_job, spare_memory
 from umic_miner._options import DEFAULT_MEASURES, Alpha
 from umic_miner._request import Request, check_request

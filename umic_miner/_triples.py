@@ -8,7 +8,7 @@ import pandas as pd
 
 from umic_miner._columns.labels import Labels
 from umic_miner._columns.prepare import sort_columns
-from umic_miner._io.write import check_output, write_result
+from umic_miner._io.writing.output import check_output, write_result
 from umic_miner._kernels.budget import AUTO
 from umic_miner._measures.context import Context, size_of
 from umic_miner._measures.triples import seconds

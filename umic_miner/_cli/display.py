@@ -29,14 +29,15 @@ def print_table(pairs: pd.DataFrame) -> None:
 
 def print_csv(pairs: pd.DataFrame) -> None:
     """As in a file, but without control characters: a pipe often ends at a terminal too."""
-    from umic_miner._io.write import write_delimited
+    from umic_miner._io.writing.delimited import write_delimited
+    from umic_miner._io.writing.parts import in_parts
 
     spelled = {
         name: _printable_labels(pairs[name])
         for name in _NAME_COLUMNS
         if name in pairs and pairs[name].dtype.kind == "O"
     }
-    write_delimited([pairs.assign(**spelled)], sys.stdout.buffer)
+    write_delimited(in_parts([pairs.assign(**spelled)]), sys.stdout.buffer)
 
 
 def _printable_labels(labels: pd.Series) -> object:

@@ -79,7 +79,7 @@ def _scan(table: pd.DataFrame, output: str | None, options: dict[str, Any]) -> N
     elif output == "-":
         print_csv(umic_miner.scan(table, **options))
     else:
-        from umic_miner._io.write import read_head
+        from umic_miner._io.head import read_head
 
         written = umic_miner.scan_to_parquet(table, output, **options)
         if written.resumed:

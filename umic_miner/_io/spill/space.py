@@ -6,7 +6,7 @@ from pathlib import Path
 
 from umic_miner._io.spill.collector import tracks_top
 from umic_miner._io.spill.runs import row_bytes
-from umic_miner._io.write import written_row_bytes
+from umic_miner._io.writing.output import written_row_bytes
 from umic_miner._schedule.tasks import Job
 
 

@@ -1,0 +1,1 @@
+"""Ranked tables out: Parquet, CSV and TSV."""

@@ -1,0 +1,43 @@
+"""Parquet, with the result's attrs and with statistics for each row group."""
+
+import itertools
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any, BinaryIO
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from umic_miner._io.writing.parts import LABEL_COLUMNS, is_text
+
+
+def write_parquet(parts: Iterable[pd.DataFrame], attrs: Mapping[str, Any], stream: BinaryIO) -> int:
+    """Returns the number of rows."""
+    tables, rows = map(_to_arrow, parts), 0
+    first = next(tables)
+    # pandas.read_parquet restores `attrs` from this key.
+    schema = first.schema.with_metadata({"PANDAS_ATTRS": json.dumps(attrs)})
+    repetitive = [name for name in schema.names if name in (*LABEL_COLUMNS, "group", "n")]
+    with pq.ParquetWriter(stream, schema, use_dictionary=repetitive) as writer:
+        for table in itertools.chain([first], tables):
+            if len(table):
+                writer.write_table(table)
+                rows += len(table)
+    return rows
+
+
+def _to_arrow(part: pd.DataFrame) -> pa.Table:
+    return pa.table({name: _arrow_column(column) for name, column in part.items()})
+
+
+def _arrow_column(column: pd.Series) -> pa.Array:
+    if isinstance(column.dtype, pd.StringDtype) and column.dtype.storage == "pyarrow":
+        text = pa.array(column)
+        if not text.null_count:
+            return text.cast(pa.string())
+    if is_text(column):
+        codes, labels = column.factorize(use_na_sentinel=False)
+        encoded = [str(label).encode("utf-8", "backslashreplace") for label in labels]
+        return pa.array(encoded, pa.string()).take(codes)
+    return pa.array(column, from_pandas=True)
