@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from umic_miner._schedule import drive
+
 
 @pytest.fixture(scope="session")
 def shared():
@@ -20,3 +22,27 @@ def ctrl_c():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture
+def output(tmp_path):
+    return tmp_path / "pairs.parquet"
+
+
+@pytest.fixture
+def kept(tmp_path):
+    """A checkpoint folder, yet to be created."""
+    return tmp_path / "kept"
+
+
+@pytest.fixture
+def scored(monkeypatch):
+    """The spans that are scored in this process, each with its threshold."""
+    calls, score_span = [], drive.score_span
+
+    def recorded(span, threshold, *shared, **options):
+        calls.append((span, threshold))
+        return score_span(span, threshold, *shared, **options)
+
+    monkeypatch.setattr(drive, "score_span", recorded)
+    return calls

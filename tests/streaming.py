@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import umic_miner as um
-from umic_miner._io.spill import runs, saver, store
+from umic_miner._io.spill import draft, runs, saver, store
 from umic_miner._io.writing import parquet, parts
 from umic_miner._schedule import drive, merge
 from umic_miner._schedule.tasks import Span
@@ -38,13 +38,14 @@ def short_spans(undone, seconds, runner):
 
 
 def shrink(patch):
-    """A run for each task, blocks of a few rows, and merges at several levels."""
+    """A run for each task, blocks of a few rows, merges at several levels, and short sections."""
     patch.setattr(drive, "spans", short_spans)
     patch.setattr(saver, "RUN_BYTES", 1)
     patch.setattr(runs, "BLOCK_BYTES", 128)
     patch.setattr(merge, "BLOCKS_AT_ONCE", 3)
     patch.setattr(store, "MOST_RUNS", 6)
     patch.setattr(parts, "ROW_GROUP", 50)
+    patch.setattr(draft, "SAVE_SECONDS", 0)
 
 
 def after(patch, owner, name, calls, action):
@@ -69,6 +70,15 @@ def assert_as_scan_writes(path, table, **options):
     else:
         assert path.read_bytes() == expected.read_bytes()
     expected.unlink()
+
+
+def assert_finished(output, table=None, **options):
+    assert names_in(output.parent) == [output.name]
+    assert_as_scan_writes(output, tied_table() if table is None else table, **OPTIONS | options)
+
+
+def press_control_c():
+    raise KeyboardInterrupt
 
 
 def names_in(folder):
@@ -125,6 +135,10 @@ def _scan_until(moment, output, checkpoint=None, top_k=None):
         _pause_in_slow_task(patch)
     elif moment == "writing":
         after(patch, parquet, "_to_arrow", 3, pause)
+    elif moment == "renaming":
+        after(patch, draft, "put_in_place", 0, pause)
+    elif moment == "renamed":
+        patch.setattr(draft, "put_in_place", lambda *files: (os.replace(*files), pause()))
     else:
         patch.setattr(store, "MOST_RUNS", 6 if moment == "compacting" else PAIRS)
         _pause_at_removal(patch, spared=1)

@@ -16,8 +16,10 @@ from streaming import (
     PAIRS_PER_TASK,
     after,
     assert_as_scan_writes,
+    assert_finished,
     killed_at,
     names_in,
+    press_control_c,
     shrink,
     tied_table,
 )
@@ -28,16 +30,6 @@ from umic_miner._measures.significance import PermutationTest
 from umic_miner._schedule import drive, nulls
 
 SAVED = 10 * PAIRS_PER_TASK
-
-
-@pytest.fixture
-def output(tmp_path):
-    return tmp_path / "pairs.parquet"
-
-
-@pytest.fixture
-def kept(tmp_path):
-    return tmp_path / "kept"
 
 
 @pytest.fixture
@@ -64,28 +56,6 @@ def interrupt(scan, monkeypatch):
     return interrupt
 
 
-@pytest.fixture
-def scored(monkeypatch):
-    """The spans that are scored in this process, each with its threshold."""
-    calls, score_span = [], drive.score_span
-
-    def recorded(span, threshold, *shared):
-        calls.append((span, threshold))
-        return score_span(span, threshold, *shared)
-
-    monkeypatch.setattr(drive, "score_span", recorded)
-    return calls
-
-
-def press_control_c():
-    raise KeyboardInterrupt
-
-
-def assert_finished(output, **options):
-    assert names_in(output.parent) == ["pairs.parquet"]
-    assert_as_scan_writes(output, tied_table(), **OPTIONS | options)
-
-
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
@@ -106,15 +76,6 @@ def test_killed_between_merging_runs_and_removing_them(scan, output, kept):
     with killed_at("compacting", output, kept):
         assert len(list(kept.glob("*.run"))) == 7
     assert scan().resumed == 7 * PAIRS_PER_TASK
-    assert_finished(output)
-
-
-def test_killed_while_writing_the_output(scan, output, kept, scored):
-    output.write_text("earlier")
-    with killed_at("writing", output, kept):
-        assert len(list(output.parent.rglob("*.partial"))) == 1
-    assert output.read_text() == "earlier"
-    assert (scan().resumed, scored) == (PAIRS, [])
     assert_finished(output)
 
 

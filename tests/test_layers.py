@@ -10,7 +10,7 @@ LAYERS = [
     "_report plot _plot sklearn _features minepy",
     "_views",
     "_scan _scan_to_parquet _triples _explain _pair _matrix",
-    "_request _identity _job _result _selection _options",
+    "_request _identity _job _result _stored_result _selection _options",
     "_io",
     "_schedule",
     "_measures",

@@ -10,7 +10,7 @@ import pytest
 
 import umic_miner as um
 from streaming import OPTIONS, PAIRS, after, assert_as_scan_writes, names_in, shrink, tied_table
-from umic_miner import _scan, _scan_to_parquet
+from umic_miner import _scan, _stored_result
 from umic_miner._io.head import read_head
 from umic_miner._io.spill import collector, runs, saver, store
 from umic_miner._io.writing import parts
@@ -18,11 +18,6 @@ from umic_miner._schedule import drive, limits, merge
 from umic_miner._schedule.coverage import Coverage
 from umic_miner._schedule.rows import Rows
 from umic_miner._schedule.tasks import Span
-
-
-@pytest.fixture
-def output(tmp_path):
-    return tmp_path / "pairs.parquet"
 
 
 @pytest.mark.parametrize(
@@ -163,7 +158,7 @@ def peak_memory(call, *arguments, **options):
 
 
 def test_a_long_write_shows_progress(output, monkeypatch, capsys):
-    monkeypatch.setattr(_scan_to_parquet, "_SLOW_TO_WRITE", 100)
+    monkeypatch.setattr(_stored_result, "_SLOW_TO_WRITE", 100)
     um.scan_to_parquet(tied_table(), output, progress=True, **OPTIONS)
     assert "434/434" in capsys.readouterr().err
 

@@ -10,7 +10,7 @@ import pandas as pd
 from umic_miner._messages import warn
 from umic_miner._options import Scoring
 from umic_miner._schedule.rows import Rows
-from umic_miner._schedule.tally import Tally
+from umic_miner._schedule.tally import QValues, Tally
 from umic_miner._selection import Selection
 from umic_miner._version import __version__
 
@@ -19,7 +19,7 @@ _DISTORTION = 0.1
 
 
 def ranked_frame(
-    selection: Selection, tally: Tally, group: int, rows: Rows, first_rank: int = 1
+    selection: Selection, q_values: QValues, group: int, rows: Rows, first_rank: int = 1
 ) -> pd.DataFrame:
     """Rows of one group that are in order already."""
     xs, ys = selection.space.take(rows.numbers)
@@ -30,7 +30,7 @@ def ranked_frame(
     table["x"], table["y"] = selection.labels.take(xs), selection.labels.take(ys)
     table |= {"n": rows.n, **rows.scores}
     if "p_value" in table:
-        table["q_value"] = tally.q_values(table["p_value"])
+        table["q_value"] = q_values.of(table["p_value"])
     return pd.DataFrame(table, copy=False)
 
 

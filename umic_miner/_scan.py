@@ -13,6 +13,7 @@ from umic_miner._options import DEFAULT_MEASURES, Alpha
 from umic_miner._request import check_request
 from umic_miner._result import ranked_frame, warn_about_result
 from umic_miner._schedule.held import WithinMemory
+from umic_miner._schedule.tally import QValues
 from umic_miner._selection import PairList
 
 if TYPE_CHECKING:
@@ -89,12 +90,13 @@ def scan(
     collected = WithinMemory(job, memory)
     run_job(job, request.execution, collected)
     warn_about_result(scoring, collected.tally)
+    q_values = QValues(collected.tally)
     frames = [
-        ranked_frame(selection, collected.tally, group, ranking.best())
+        ranked_frame(selection, q_values, group, ranking.best())
         for group, ranking in enumerate(collected.rankings)
     ]
     result = frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
     result.attrs = request.attrs(collected.tally)
     if destination is not None:
-        write_result([result], result.attrs, destination)
+        write_result(result, destination)
     return result

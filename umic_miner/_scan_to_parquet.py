@@ -1,37 +1,30 @@
 """`scan_to_parquet`: the scan for results that outgrow memory."""
 
-import contextlib
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
-
-import pandas as pd
 
 from umic_miner._columns.labels import Labels
 from umic_miner._identity import scan_identity
 from umic_miner._io.spill.checkpoint import Checkpoint, check_checkpoint, open_checkpoint
 from umic_miner._io.spill.collector import OnDisk
+from umic_miner._io.spill.draft import Draft
 from umic_miner._io.spill.folder import Folder, scratch_folder
 from umic_miner._io.spill.space import check_disk_space
 from umic_miner._io.spill.store import Store
-from umic_miner._io.writing.output import check_output, write_result
+from umic_miner._io.writing.output import check_output
 from umic_miner._job import build_job, run_job, spare_memory
 from umic_miner._options import DEFAULT_MEASURES, Alpha
 from umic_miner._request import Request, check_request
-from umic_miner._result import ranked_frame, warn_about_result
-from umic_miner._schedule.progress import progress_bar
-from umic_miner._schedule.rows import no_rows
-from umic_miner._schedule.tally import Tally
+from umic_miner._result import warn_about_result
 from umic_miner._schedule.tasks import Job
-from umic_miner._schedule.threads import read_ahead
-from umic_miner._selection import PairList, Selection
+from umic_miner._selection import PairList
+from umic_miner._stored_result import StoredResult
 
 if TYPE_CHECKING:
     from distributed import Client
-
-_SLOW_TO_WRITE = 2**22  # rows; fewer need no progress bar
 
 
 @dataclass(frozen=True)
@@ -98,47 +91,29 @@ def scan_to_parquet(
         with scratch_folder(output) as scratch:
             return _stream(request, job, output, scratch, None)
     with (
-        open_checkpoint(kept_in, scan_identity(selection, scoring)) as kept,
-        scratch_folder(output) as scratch,
+        open_checkpoint(kept_in, scan_identity(selection, scoring), output) as kept,
+        scratch_folder(output, kept.folder) as scratch,
     ):
-        if (rows := kept.finished_rows(output)) is not None:
+        if (rows := kept.finished_rows()) is not None:
             return Summary(output, rows, resumed=job.total)
-        summary = _stream(request, job, output, scratch, kept)
-        kept.finish(output, summary.rows)
-        return summary
+        return _stream(request, job, output, scratch, kept)
 
 
 def _stream(
     request: Request, job: Job, output: Path, scratch: Folder, kept: Checkpoint | None
 ) -> Summary:
     store = Store(job, kept.folder, kept.scan, kept.sound_runs()) if kept else Store(job, scratch)
-    check_disk_space(job, (kept.folder if kept else scratch).path, store.size(), output)
+    check_disk_space(job, store, output, scratch.draft)
     resumed = len(store.covered())
     if resumed < job.total:
         collector = OnDisk(job, store)
         with collector.saver:
             run_job(job, request.execution, collector, kept)
-    return Summary(output, _write(request, job, store, output, scratch), resumed)
-
-
-def _write(request: Request, job: Job, store: Store, output: Path, scratch: Folder) -> int:
-    tally = store.tally()
-    warn_about_result(request.scoring, tally)
-    rows = tally.sizes.total()
-    shown = not job.selective and rows >= _SLOW_TO_WRITE and request.execution.progress
-    with progress_bar(rows, shown, unit="rows written") as advance:
-        frames = read_ahead(_frames(request.selection, job, store, tally, advance))
-        with contextlib.closing(frames):
-            return write_result(frames, request.attrs(tally), output, scratch.file("partial"))
-
-
-def _frames(
-    selection: Selection, job: Job, store: Store, tally: Tally, advance: Callable[[int], object]
-) -> Iterator[pd.DataFrame]:
-    """Consecutive parts of the result. An empty one comes first, to give an empty result types."""
-    yield ranked_frame(selection, tally, 0, no_rows(job.score_names))
-    ranks = [1] * len(job.groups)
-    for group, rows in store.blocks():
-        yield ranked_frame(selection, tally, group, rows, ranks[group])
-        ranks[group] += len(rows)
-        advance(len(rows))
+    table = StoredResult(request, job, store)
+    warn_about_result(request.scoring, table.tally)
+    draft = Draft(output, scratch.draft, store.folder, table.stamp())
+    rows = table.write(draft)
+    if kept:
+        kept.finish(draft.file, rows)
+    draft.publish()
+    return Summary(output, rows, resumed)

@@ -107,7 +107,7 @@ def scan_triples(
     result = _ranked_frame(selection.labels, space, rows)
     result.attrs = result_attrs(_record(selection, job), selection.skipped, left_out)
     if destination is not None:
-        write_result([result], result.attrs, destination)
+        write_result(result, destination)
     return result
 
 

@@ -44,16 +44,21 @@ def replacing(
     """
     partial = partial or _beside(file)
     try:
-        with open(partial, "xb") as stream:
-            yield stream
-            if durable:
-                stream.flush()
-                os.fsync(stream.fileno())
-        if file.exists():
-            shutil.copymode(file, partial)
-        os.replace(partial, file)
-        if durable:
-            _sync_folder(file.parent)
+        with writing_to(file):
+            with open(partial, "xb") as stream:
+                yield stream
+                if durable:
+                    sync(stream)
+            put_in_place(partial, file, durable=durable)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def writing_to(file: Path) -> Iterator[None]:
+    """Make an error of the system name the file that was on its way, and the remedy."""
+    try:
+        yield
     except OSError as error:
         failure = type(error)(
             f"Could not write {str(file)!r}: {error.strerror or error}. Any earlier file there is "
@@ -61,8 +66,19 @@ def replacing(
         )
         failure.errno = error.errno
         raise failure from error
-    finally:
-        partial.unlink(missing_ok=True)
+
+
+def sync(stream: BinaryIO) -> None:
+    stream.flush()
+    os.fsync(stream.fileno())
+
+
+def put_in_place(whole: Path, file: Path, *, durable: bool = True) -> None:
+    if file.exists():
+        shutil.copymode(file, whole)
+    os.replace(whole, file)
+    if durable:
+        _sync_folder(file.parent)
 
 
 def _sync_folder(folder: Path) -> None:

@@ -19,12 +19,18 @@ class Tally:
         self.sizes.update(other.sizes)
         self.p_values.update(other.p_values)
 
-    def q_values(self, p_values: np.ndarray) -> np.ndarray:
-        """Benjamini and Hochberg's (1995) adjustment, over all the pairs tested."""
-        levels = np.array(sorted(self.p_values), float)
-        at_most = np.cumsum([self.p_values[level] for level in levels.tolist()])
-        adjusted = levels * self.p_values.total() / at_most
-        return np.minimum.accumulate(adjusted[::-1])[::-1][np.searchsorted(levels, p_values)]
+
+class QValues:
+    """Benjamini and Hochberg's (1995) adjustment, over all the pairs of a finished tally."""
+
+    def __init__(self, tally: Tally) -> None:
+        self._levels = np.array(sorted(tally.p_values), float)
+        at_most = np.cumsum([tally.p_values[level] for level in self._levels.tolist()])
+        adjusted = self._levels * tally.p_values.total() / at_most
+        self._adjusted = np.minimum.accumulate(adjusted[::-1])[::-1]
+
+    def of(self, p_values: np.ndarray) -> np.ndarray:
+        return self._adjusted[np.searchsorted(self._levels, p_values)]
 
 
 def counted(values: np.ndarray) -> Counter:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from umic_miner._io.spill import manifest
-from umic_miner._io.spill.folder import Folder, claimed
+from umic_miner._io.spill.folder import Folder, claimed, scratch_folder
 from umic_miner._io.spill.records import Damaged, read_records, write_records
 from umic_miner._io.spill.runs import Run, check_run
 from umic_miner._messages import warn
@@ -36,11 +36,13 @@ def check_checkpoint(path: str | os.PathLike[str], output: Path) -> Path:
 
 
 @contextlib.contextmanager
-def open_checkpoint(path: Path, identity: Mapping[str, Any]) -> Iterator["Checkpoint"]:
+def open_checkpoint(
+    path: Path, identity: Mapping[str, Any], output: Path
+) -> Iterator["Checkpoint"]:
     """Its files go if the block ends well, or if they hold no work."""
     folder = Folder(path, durable=True)
     with claimed(folder, f"The checkpoint {str(path)!r}"):
-        checkpoint = Checkpoint(folder, identity)
+        checkpoint = Checkpoint(folder, identity, output)
         try:
             yield checkpoint
         except BaseException as error:
@@ -55,24 +57,28 @@ def open_checkpoint(path: Path, identity: Mapping[str, Any]) -> Iterator["Checkp
 class Checkpoint:
     """A locked folder whose files are known to belong to this scan."""
 
-    def __init__(self, folder: Folder, identity: Mapping[str, Any]) -> None:
-        self.folder, self.scan, self._identity = folder, manifest.digest(identity), identity
+    def __init__(self, folder: Folder, identity: Mapping[str, Any], output: Path) -> None:
+        self.folder, self.scan = folder, manifest.digest(identity)
+        self._identity, self._output = identity, output
         found = manifest.read_manifest(folder, identity)
         if found is None:
             self._refuse_foreign_files()
-            manifest.write_manifest(folder, identity)
-        self._finished = (found or {}).get("finished")
+            found = {}
+        self._finished = found.get("finished")
+        if found.get("output") != str(output):
+            self._leave_output(found.get("output"))
+            self._write_manifest()
 
-    def finish(self, output: Path, rows: int) -> None:
-        """Note that the output is whole, so that a kill while clearing up loses nothing."""
+    def finish(self, draft: Path, rows: int) -> None:
+        """Note that the draft is whole, so that a kill after it is renamed loses nothing."""
         # On a disk that the output has just filled, clearing up matters more than the note.
         with contextlib.suppress(OSError):
-            manifest.write_manifest(self.folder, self._identity, finished=[_stamp(output), rows])
+            self._write_manifest(finished=[*_stamp(draft), rows])
 
-    def finished_rows(self, output: Path) -> int | None:
+    def finished_rows(self) -> int | None:
         """How many rows an earlier run wrote, if its output is still there, unchanged."""
         match self._finished:
-            case [stamp, int(rows)] if output.exists() and stamp == _stamp(output):
+            case [*stamp, int(rows)] if self._output.exists() and stamp == _stamp(self._output):
                 return rows
         return None
 
@@ -107,6 +113,18 @@ class Checkpoint:
         with self.folder.writing(self.folder.file("null", group)) as stream:
             write_records(stream, {"scan": self.scan}, [draws.astype("<f8").tobytes()])
 
+    def _write_manifest(self, **more: object) -> None:
+        manifest.write_manifest(self.folder, self._identity, output=str(self._output), **more)
+
+    def _leave_output(self, earlier: str | None) -> None:
+        """Forget what was written of another output, and free the space that it takes."""
+        self._finished = None
+        if earlier is not None:
+            self.folder.remove("section")
+            # Its folder may be gone, or in use by another scan.
+            with contextlib.suppress(OSError), scratch_folder(Path(earlier)):
+                pass
+
     def _refuse_foreign_files(self) -> None:
         """Without the manifest, each file still says whose it is."""
         for file in self.folder.files("run", "null"):
@@ -126,6 +144,7 @@ class Checkpoint:
             warn(f"The checkpoint's file {str(file)!r} is damaged; its part is computed again.")
 
 
-def _stamp(output: Path) -> list[object]:
-    status = output.stat()
-    return [str(output), status.st_size, status.st_mtime_ns]
+def _stamp(file: Path) -> list[int]:
+    """Renaming a file keeps this."""
+    status = file.stat()
+    return [status.st_size, status.st_mtime_ns]

@@ -14,7 +14,8 @@ from umic_miner._io.atomic import replacing
 from umic_miner._io.spill.lock import remove_lock, try_lock
 
 _LOCK, _MANIFEST = "umic-miner.lock", "umic-miner.checkpoint"
-_NUMBERED = re.compile(r"umic-miner\.[0-9a-f]{12}\.(run|null|partial)")
+_NUMBERED = re.compile(r"umic-miner\.[0-9a-f]{12}\.(\w+)")
+_WORK = ("run", "null", "section", "draft")
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,10 @@ class Folder:
     @property
     def manifest(self) -> Path:
         return self.path / _MANIFEST
+
+    @property
+    def draft(self) -> Path:
+        return self.file("draft", 0)
 
     def file(self, kind: str, number: int | None = None) -> Path:
         """The name of a numbered file, or else a new name."""
@@ -39,25 +44,36 @@ class Folder:
         return replacing(file, self.file("partial"), durable=self.durable)
 
     def holds_work(self) -> bool:
-        return bool(self.files("run", "null"))
+        return bool(self.files(*_WORK))
 
-    def clear(self) -> None:
-        # The manifest goes last: it tells a later run that this one had finished.
-        for file in [*self.files("run", "null", "partial"), self.manifest]:
+    def remove(self, *kinds: str) -> None:
+        for file in self.files(*kinds):
             file.unlink(missing_ok=True)
+
+    def clear(self, *, but: str | None = None) -> None:
+        self.remove(*(kind for kind in (*_WORK, "partial") if kind != but))
+        # The manifest goes last: it tells a later run that this one had finished.
+        self.manifest.unlink(missing_ok=True)
 
 
 @contextlib.contextmanager
-def scratch_folder(output: Path) -> Iterator[Folder]:
-    """A folder beside the output. Its name is fixed, so the next scan clears up after a kill."""
+def scratch_folder(output: Path, checkpoint: Folder | None = None) -> Iterator[Folder]:
+    """A folder beside the output. Its name is fixed, so the next scan clears up after a kill.
+
+    Only a draft of which the checkpoint has sections is kept from one run to the next.
+    """
     tag = hashlib.sha256(os.fsencode(output.name)).hexdigest()[:8]
     folder = Folder(output.with_name(f".{output.name[:40]}.{tag}.umic-miner"), durable=False)
+
+    def clear() -> None:
+        folder.clear(but="draft" if checkpoint and checkpoint.files("section") else None)
+
     with claimed(folder, f"The output {str(output)!r}"):
         try:
-            folder.clear()
+            clear()
             yield folder
         finally:
-            folder.clear()
+            clear()
 
 
 @contextlib.contextmanager
@@ -72,8 +88,7 @@ def claimed(folder: Folder, subject: str) -> Iterator[None]:
                 lock.write(signature)
         else:
             created = not folder.durable or lock.read() == signature
-        for partial in folder.files("partial"):
-            partial.unlink()
+        folder.remove("partial")
         yield
     finally:
         with lock, contextlib.suppress(OSError):  # the folder may hold other people's files

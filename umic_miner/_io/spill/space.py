@@ -6,18 +6,20 @@ from pathlib import Path
 
 from umic_miner._io.spill.collector import tracks_top
 from umic_miner._io.spill.runs import row_bytes
+from umic_miner._io.spill.store import Store
 from umic_miner._io.writing.output import written_row_bytes
 from umic_miner._schedule.tasks import Job
 
 
-def check_disk_space(job: Job, folder: Path, saved_bytes: int, output: Path) -> None:
+def check_disk_space(job: Job, store: Store, output: Path, draft: Path) -> None:
     # How many rows reach a min_score cannot be known before they are scored.
     if job.min_score is not None:
         return
     rows = min(len(job.space), job.top_k or len(job.space)) * len(job.groups)
-    spilled = rows if tracks_top(job) else job.total
-    for_runs = max(spilled * row_bytes(job.score_names) - saved_bytes, 0)
-    for_output = rows * written_row_bytes(output, len(job.score_names))
+    folder, left = store.folder.path, job.total - len(store.covered())
+    for_runs = (min(rows, left) if tracks_top(job) else left) * row_bytes(job.score_names)
+    written = draft.stat().st_size if draft.exists() else 0
+    for_output = max(rows * written_row_bytes(output, len(job.score_names)) - written, 0)
     needs = [(folder, for_runs), (output.parent, for_output)]
     if folder.stat().st_dev == output.parent.stat().st_dev:
         needs = [(output.parent, for_runs + for_output)]

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from umic_miner._io.spill.folder import Folder
 from umic_miner._io.spill.runs import Run, read_blocks, write_run
 from umic_miner._schedule.coverage import Coverage, union
-from umic_miner._schedule.merge import Block, merged_runs
+from umic_miner._schedule.merge import Block, Place, merged_runs
 from umic_miner._schedule.rows import ranked_together
 from umic_miner._schedule.tally import Tally
 from umic_miner._schedule.tasks import Job, Piece
@@ -19,7 +19,7 @@ class Store:
     """No two of its runs cover the same pair."""
 
     def __init__(self, job: Job, folder: Folder, scan: str = "", runs: Iterable[Run] = ()) -> None:
-        self._job, self._folder, self._scan = job, folder, scan
+        self._job, self.folder, self.scan = job, folder, scan
         self.runs = list(runs)
 
     def covered(self) -> Coverage:
@@ -28,12 +28,9 @@ class Store:
     def tally(self) -> Tally:
         return _total(run.tally for run in self.runs)
 
-    def size(self) -> int:
-        return sum(run.file.stat().st_size for run in self.runs)
-
-    def blocks(self) -> Iterator[Block]:
-        """Every row, by group and rank."""
-        return self._merged(self.runs)
+    def blocks(self, start: Place | None = None) -> Iterator[Block]:
+        """Every row, or those from `start` on, by group and rank."""
+        return self._merged(self.runs, start)
 
     def add(self, pieces: Sequence[Piece]) -> None:
         """Rank the rows of these pieces, and save them as a run."""
@@ -64,13 +61,13 @@ class Store:
             self.runs.remove(run)
             run.file.unlink()
 
-    def _merged(self, runs: Iterable[Run]) -> Iterator[Block]:
+    def _merged(self, runs: Iterable[Run], start: Place | None = None) -> Iterator[Block]:
         sources = [read_blocks(run, self._job.score_names) for run in runs]
-        return merged_runs(sources, self._job.rank_by, self._job.top_k)
+        return merged_runs(sources, self._job.rank_by, self._job.top_k, start)
 
     def _write(self, covered: Coverage, tally: Tally, blocks: Iterable[Block]) -> None:
-        run = Run(self._folder.file("run"), self._scan, covered, tally)
-        with self._folder.writing(run.file) as stream:
+        run = Run(self.folder.file("run"), self.scan, covered, tally)
+        with self.folder.writing(run.file) as stream:
             write_run(stream, run, blocks, self._job.score_names)
         self.runs.append(run)
 

@@ -1,9 +1,7 @@
 """The output file, in the format that its ending names."""
 
 import os
-from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -28,17 +26,9 @@ def written_row_bytes(file: Path, scores: int) -> int:
     return 16 + 12 * scores if separator_of(file) else 2 + 5 * scores
 
 
-def write_result(
-    frames: Iterable[pd.DataFrame],
-    attrs: Mapping[str, Any],
-    file: Path,
-    partial: Path | None = None,
-) -> int:
-    """Write consecutive frames of one table, at least one, and return the number of rows.
-
-    `partial` is where the file is until it is whole.
-    """
-    with replacing(file, partial) as stream:
+def write_result(result: pd.DataFrame, file: Path) -> None:
+    with replacing(file) as stream:
         if separator := separator_of(file):
-            return write_delimited(in_parts(frames), stream, separator)
-        return write_parquet(in_parts(frames), attrs, stream)
+            write_delimited(in_parts([result]), stream, separator)
+        else:
+            write_parquet(in_parts([result]), result.attrs, stream)

@@ -1,5 +1,6 @@
 """Parquet, with the result's attrs and with statistics for each row group."""
 
+import io
 import itertools
 import json
 from collections.abc import Iterable, Mapping
@@ -11,15 +12,25 @@ import pyarrow.parquet as pq
 
 from umic_miner._io.writing.parts import LABEL_COLUMNS, is_text
 
+_PADDING_BYTES = 2**24
 
-def write_parquet(parts: Iterable[pd.DataFrame], attrs: Mapping[str, Any], stream: BinaryIO) -> int:
-    """Returns the number of rows."""
+
+def write_parquet(
+    parts: Iterable[pd.DataFrame],
+    attrs: Mapping[str, Any],
+    stream: BinaryIO | io.RawIOBase,
+    start: int = 0,
+) -> int:
+    """Returns the number of rows. No row group begins before byte `start`."""
     tables, rows = map(_to_arrow, parts), 0
     first = next(tables)
     # pandas.read_parquet restores `attrs` from this key.
     schema = first.schema.with_metadata({"PANDAS_ATTRS": json.dumps(attrs)})
     repetitive = [name for name in schema.names if name in (*LABEL_COLUMNS, "group", "n")]
-    with pq.ParquetWriter(stream, schema, use_dictionary=repetitive) as writer:
+    file = pa.PythonFile(stream, mode="w")
+    with pq.ParquetWriter(file, schema, use_dictionary=repetitive) as writer:
+        while file.tell() < start:
+            file.write(bytes(min(start - file.tell(), _PADDING_BYTES)))
         for table in itertools.chain([first], tables):
             if len(table):
                 writer.write_table(table)

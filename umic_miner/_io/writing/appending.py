@@ -1,0 +1,63 @@
+"""Writing a result in several sittings, to the same file that one sitting gives.
+
+A Parquet file is its row groups and then a footer that lists them. Each sitting leaves its own
+footer out of the file, and at the end Arrow joins them into one.
+"""
+
+import io
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from umic_miner._io.writing.delimited import separator_of, write_delimited
+from umic_miner._io.writing.parquet import write_parquet
+
+_MAGIC = b"PAR1"  # starts a file, and follows the four bytes of the footer's length
+
+
+def append_parts(
+    parts: Iterable[pd.DataFrame], attrs: Mapping[str, Any], output: Path, stream: BinaryIO
+) -> tuple[int, bytes]:
+    """Add to a stream in the format of `output`. Returns the number of rows, and their footer."""
+    held = stream.seek(0, os.SEEK_END)
+    if separator := separator_of(output):
+        return write_delimited(parts, stream, separator, header=not held), b""
+    rows = write_parquet(parts, attrs, _Continued(stream, held), start=held)
+    stream.seek(-8, os.SEEK_END)
+    start = stream.seek(-8 - int.from_bytes(stream.read(4), "little"), os.SEEK_END)
+    footer = stream.read()
+    stream.truncate(start)
+    return rows, footer
+
+
+def joined_footer(footers: Sequence[bytes]) -> bytes:
+    """What the file must end with. Text needs nothing."""
+    if not any(footers):
+        return b""
+    whole, *later = (pq.read_metadata(pa.BufferReader(_MAGIC + footer)) for footer in footers)
+    for metadata in later:
+        whole.append_row_groups(metadata)
+    file = io.BytesIO()
+    whole.write_metadata_file(file)
+    return file.getvalue().removeprefix(_MAGIC)
+
+
+class _Continued(io.RawIOBase):
+    """Arrow writes only whole files. This drops the first bytes, which the stream has already."""
+
+    def __init__(self, stream: BinaryIO, held: int) -> None:
+        self._stream, self._to_drop = stream, held
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        dropped = min(self._to_drop, len(data))
+        self._to_drop -= dropped
+        self._stream.write(memoryview(data)[dropped:])
+        return len(data)
