@@ -40,9 +40,9 @@ def scored(monkeypatch):
     """The spans that are scored in this process, each with its threshold."""
     calls, score_span = [], drive.score_span
 
-    def recorded(span, threshold, *shared, **options):
-        calls.append((span, threshold))
-        return score_span(span, threshold, *shared, **options)
+    def recorded(work, *shared):
+        calls.append((work.span, work.threshold))
+        return score_span(work, *shared)
 
     monkeypatch.setattr(drive, "score_span", recorded)
     return calls

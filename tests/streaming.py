@@ -13,8 +13,10 @@ import pyarrow.parquet as pq
 import pytest
 
 import umic_miner as um
-from umic_miner._io.spill import draft, runs, saver, store
+from umic_miner import _job
+from umic_miner._io.spill import checkpoint, draft, runs, saver, store
 from umic_miner._io.writing import parquet, parts
+from umic_miner._measures import steps
 from umic_miner._schedule import drive, merge
 from umic_miner._schedule.tasks import Span
 
@@ -117,6 +119,33 @@ def _pause_in_slow_task(patch):
     patch.setattr(store.Store, "add", add_and_look)
 
 
+def long_pair():
+    rng = np.random.default_rng(0)
+    x = rng.random(400)
+    return pd.DataFrame({"x": x, "y": np.sin(9 * x) + rng.normal(size=400)})
+
+
+def slow_down(patch):
+    """Any work counts as slow, and a task is paused after each of its steps."""
+    patch.setattr(steps, "STEP_SECONDS", 1e-9)
+    patch.setattr(_job, "PAUSE_SECONDS", 0)
+
+
+def _pause_within_a_pair(patch):
+    """Five steps finish and the next never does, so only the clock can cause a save."""
+    slow_down(patch)
+    patch.setattr(saver, "SAVE_SECONDS", 0.05)
+    after(patch, drive, "score_span", 5, threading.Event().wait)
+    save = checkpoint.Checkpoint.save_paused
+
+    def save_and_look(self, paused):
+        save(self, paused)
+        if paused and len(paused[0].notes) == 5:
+            pause()
+
+    patch.setattr(checkpoint.Checkpoint, "save_paused", save_and_look)
+
+
 def _pause_at_removal(patch, spared):
     unlink, counter = Path.unlink, iter(range(spared))
 
@@ -128,11 +157,14 @@ def _pause_at_removal(patch, spared):
     patch.setattr(Path, "unlink", unlink_or_pause)
 
 
-def _scan_until(moment, output, checkpoint=None, top_k=None):
-    patch = pytest.MonkeyPatch()
+def _scan_until(moment, output, kept=None, top_k=None):
+    patch, table = pytest.MonkeyPatch(), tied_table()
     shrink(patch)
     if moment == "scoring":
         _pause_in_slow_task(patch)
+    elif moment == "mid-pair":
+        table = long_pair()
+        _pause_within_a_pair(patch)
     elif moment == "writing":
         after(patch, parquet, "_to_arrow", 3, pause)
     elif moment == "renaming":
@@ -143,7 +175,7 @@ def _scan_until(moment, output, checkpoint=None, top_k=None):
         patch.setattr(store, "MOST_RUNS", 6 if moment == "compacting" else PAIRS)
         _pause_at_removal(patch, spared=1)
     options = OPTIONS | {"top_k": top_k and int(top_k), "n_jobs": 1}
-    um.scan_to_parquet(tied_table(), output, checkpoint=checkpoint, **options)
+    um.scan_to_parquet(table, output, checkpoint=kept, **options)
 
 
 if __name__ == "__main__":

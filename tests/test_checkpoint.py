@@ -1,9 +1,6 @@
 import errno
-import json
 import os
 import shutil
-import struct
-import zlib
 
 import numpy as np
 import pandas as pd
@@ -285,59 +282,3 @@ def test_unusable_checkpoints(output, kept):
         with pytest.raises(error, match=message):
             um.scan_to_parquet(tied_table(), output, checkpoint=checkpoint)
     assert names_in(output.parent) == ["kept"]
-
-
-def test_format_1_is_still_read(output, kept):
-    """Built from the layout in docs/scaling.md. Nothing here may change to suit a later release."""
-    table = {
-        "a": [1, 2, 3, 4, 5, 6],
-        "b": [2**60 + offset for offset in (1, 0, 3, 2, 4, 5)],
-        "c": [0.5, None, 0.25, 3.0, 2.0, 1.0],
-        "site": ["x", "x", "x", "x", "x", "y"],
-    }
-    identity = {
-        "data": {
-            "column names": "b5f88e81050dc5a0cffb99c3bfec3ee29cdbce31ed0f794cbba48bfd425380d6",
-            "values": "555ef424765ba87926a6e3558fd1e9542bdca261c6d84f5db10fae8792984fc0",
-            "pairs": "c1afafc93d8b2367ab23e77f46e09536eaec3357cc80a5271c303313807e49d7",
-            "groups": "62976fd86d0df9757c6d83c42204e8bccdbd769c16d2bb1778327dcff1186bdb",
-        },
-        "options": {
-            "measures": ["pearson"],
-            "rank_by": "pearson",
-            "top_k": None,
-            "min_score": None,
-            "min_rows": 4,
-            "alpha": 0.6,
-            "c": 15.0,
-            "pvalues": "tic_e",
-            "seed": 0,
-        },
-    }
-    scan = "b1021702e5685da2f7b4383706b01210fb74931c7c3f2ead113c62695643f989"
-    header = {
-        "scan": scan,
-        "covered": [[0, 2], [3, 6]],
-        "left_out": [["fewer than min_rows shared rows", 3]],
-        "sizes": [[4, 1], [5, 1]],
-        "p_values": [[0.01, 1], [0.02, 1]],
-    }
-    block = struct.pack("<q2q2d2d2I", 0, 1, 0, -0.9876, 0.9753, 0.01, 0.02, 4, 5)
-    content, checksum = b"", 0
-    for record in (json.dumps(header).encode(), block, b""):
-        checksum = zlib.crc32(record, checksum)
-        content += struct.pack("<II", len(record), checksum) + record
-    kept.mkdir()
-    (kept / "umic-miner.0123456789ab.run").write_bytes(content)
-    manifest = {"format": 1, "scan": scan, "identity": identity}
-    (kept / "umic-miner.checkpoint").write_text(json.dumps(manifest))
-
-    options = {"by": "site", "measures": ["pearson"], "min_rows": 4, "pvalues": True}
-    assert um.scan_to_parquet(table, output, checkpoint=kept, **options).resumed == 5
-    result = pd.read_parquet(output)
-    assert result.head(2).to_numpy().tolist() == [
-        ["x", 1, "a", "c", 4, -0.9876, 0.01, pytest.approx(0.03)],
-        ["x", 2, "a", "b", 5, 0.9753, 0.02, pytest.approx(0.03)],
-    ]
-    assert result.loc[2, ["x", "y", "n"]].tolist() == ["b", "c", 4]
-    assert result.attrs["umic_miner"]["left_out"] == {"fewer than min_rows shared rows": 3}

@@ -19,7 +19,9 @@ from streaming import (
     tied_table,
 )
 from tables import planted
+from umic_miner import _job
 from umic_miner._cli import main
+from umic_miner._io.spill.saver import Saver
 from umic_miner._schedule import drive
 from umic_miner._schedule.held import WithinMemory
 
@@ -104,6 +106,16 @@ def test_streaming_with_a_checkpoint_and_p_values(client, tmp_path):
     assert_as_scan_writes(output, table, **options)
 
 
+def test_paused_tasks_go_on_with_any_worker(client, output, kept, monkeypatch):
+    table, pauses = planted(100_000, 3, related=1), []
+    monkeypatch.setattr(_job, "PAUSE_SECONDS", 0)
+    monkeypatch.setattr(drive, "spans", lambda undone, *_: undone)
+    after(monkeypatch, Saver, "pause", 0, lambda: pauses.append(None))
+    um.scan_to_parquet(table, output, checkpoint=kept, executor=client, measures=["mic"])
+    assert pauses
+    assert_as_scan_writes(output, table, measures=["mic"])
+
+
 def test_the_command_line(client, tmp_path, capsys):
     file, output = tmp_path / "table.parquet", tmp_path / "pairs.csv"
     tied_table().to_parquet(file)
@@ -125,7 +137,7 @@ def test_tasks_are_few_at_a_time_small_and_share_the_threshold(client, monkeypat
 
     def submitting(cluster, task):
         if task.func is drive.score_span:
-            thresholds.append(task.args[1])
+            thresholds.append(task.args[0].threshold)
             in_flight.append(sum(in_flight[-1:]) + 1)
         return submit(cluster, task)
 

@@ -157,6 +157,25 @@ def peak_memory(call, *arguments, **options):
         tracemalloc.stop()
 
 
+def test_no_compaction_is_long(output, monkeypatch):
+    merged, write = [], store.Store._merged
+
+    def recorded(self, chosen, *start):
+        merged.append([run.file.stat().st_size for run in chosen])
+        return write(self, chosen, *start)
+
+    shrink(monkeypatch)
+    monkeypatch.setattr(store, "MOST_RUNS", 12)
+    monkeypatch.setattr(store, "COMPACTION_BYTES", 3000)
+    monkeypatch.setattr(store.Store, "_merged", recorded)
+    um.scan_to_parquet(tied_table(), output, **OPTIONS)
+    *compactions, last = merged
+    assert len(compactions) > 2
+    assert all(len(sizes) >= 4 and sum(sizes) <= 3000 for sizes in compactions)
+    assert sum(size <= 750 for size in last) <= 12 + 2
+    assert_as_scan_writes(output, tied_table(), **OPTIONS)
+
+
 def test_a_long_write_shows_progress(output, monkeypatch, capsys):
     monkeypatch.setattr(_stored_result, "_SLOW_TO_WRITE", 100)
     um.scan_to_parquet(tied_table(), output, progress=True, **OPTIONS)

@@ -6,10 +6,11 @@ from umic_miner._columns.prepare import sort_columns
 from umic_miner._measures.context import Context, size_of
 from umic_miner._measures.significance import new_test
 from umic_miner._options import Scoring
-from umic_miner._schedule.drive import Collector, drive
+from umic_miner._schedule.drive import Collector, PauseKeeper, drive
 from umic_miner._schedule.execution import Execution
 from umic_miner._schedule.limits import check_result_memory, check_working_memory, warn_if_long
 from umic_miner._schedule.nulls import DrawKeeper, with_shared_null
+from umic_miner._schedule.pace import PAUSE_SECONDS
 from umic_miner._schedule.plan import group_seconds
 from umic_miner._schedule.progress import compile_notice
 from umic_miner._schedule.tasks import Job
@@ -53,19 +54,22 @@ def check_result_fits(selection: Selection, scoring: Scoring, memory: float) -> 
 
 
 def run_job(
-    job: Job, execution: Execution, collector: Collector, checkpoint: DrawKeeper | None = None
+    job: Job,
+    execution: Execution,
+    collector: Collector,
+    draws: DrawKeeper | None = None,
+    pauses: PauseKeeper | None = None,
 ) -> None:
-    """Score the pairs that the collector lacks."""
+    """Score the pairs that the collector lacks. A checkpoint keeps the `draws` and `pauses`."""
     _announce(job, collector, execution.cores())
     with compile_notice():
         tests = [
-            with_shared_null(test, execution.threads, execution.progress, checkpoint, group)
+            with_shared_null(test, execution.threads, execution.progress, draws, group)
             for group, test in enumerate(job.tests)
         ]
-        job = dataclasses.replace(job, tests=tests)
+        job = dataclasses.replace(job, tests=tests, pause_after=PAUSE_SECONDS if pauses else None)
         with execution.runner(job) as runner:
-            # The search for a head start can take hours, and a kill would lose all of it.
-            drive(job, runner, collector, execution.progress, head_start=checkpoint is None)
+            drive(job, runner, collector, execution.progress, pauses)
 
 
 def _announce(job: Job, collector: Collector, cores: int) -> None:

@@ -12,6 +12,7 @@ from umic_miner._io.spill.checkpoint import Checkpoint, check_checkpoint, open_c
 from umic_miner._io.spill.collector import OnDisk
 from umic_miner._io.spill.draft import Draft
 from umic_miner._io.spill.folder import Folder, scratch_folder
+from umic_miner._io.spill.saver import Saver
 from umic_miner._io.spill.space import check_disk_space
 from umic_miner._io.spill.store import Store
 from umic_miner._io.writing.output import check_output
@@ -67,7 +68,7 @@ def scan_to_parquet(
     Args:
         data: The table, as for `scan`.
         path: The .parquet file to write; .csv and .tsv work too. It appears whole or not at all.
-        checkpoint: A folder in which finished work is saved every ten seconds. The same call
+        checkpoint: A folder in which finished work is saved every few seconds. The same call
             continues from there after any interruption, and removes its files when it succeeds.
 
     Returns:
@@ -106,9 +107,10 @@ def _stream(
     check_disk_space(job, store, output, scratch.draft)
     resumed = len(store.covered())
     if resumed < job.total:
-        collector = OnDisk(job, store)
-        with collector.saver:
-            run_job(job, request.execution, collector, kept)
+        saver = Saver(store, kept)
+        collector = OnDisk(job, store, saver)
+        with saver:
+            run_job(job, request.execution, collector, kept, saver if kept else None)
     table = StoredResult(request, job, store)
     warn_about_result(request.scoring, table.tally)
     draft = Draft(output, scratch.draft, store.folder, table.stamp())

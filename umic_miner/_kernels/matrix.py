@@ -14,12 +14,17 @@ from umic_miner._kernels.partition import find_reach
 
 @kernel
 def oriented_entries(
-    columns: Columns, batch: Batch, grids: Grids, equi: bool, entries: np.ndarray
+    columns: Columns,
+    batch: Batch,
+    grids: Grids,
+    equi: bool,
+    row_range: tuple[int, int],
+    entries: np.ndarray,
 ) -> None:
     """entries[pair, 0] equipartitions y and entries[pair, 1] x, each in `shapes` order.
 
-    All pairs have one budget, and no fixed bins. With `equi`, only the entries of the
-    equicharacteristic matrix are written.
+    All pairs have one budget, and no fixed bins. `entries` holds the shapes whose rows are in the
+    half-open `row_range`. With `equi`, only those of the equicharacteristic matrix are written.
     """
     for pair in range(len(batch.xs)):
         x, y = align(columns, batch, pair)
@@ -28,7 +33,7 @@ def oriented_entries(
             along, across = (y, x) if flipped else (x, y)
             find_reach(along.group, along.partner, grids.reach[0])
             written = 0
-            for most_rows in range(2, budget // 2 + 1):
+            for most_rows in range(row_range[0], min(row_range[1], budget // 2 + 1)):
                 if batch.stop[0]:
                     return
                 most_columns = budget // most_rows

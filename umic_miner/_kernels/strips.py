@@ -41,10 +41,14 @@ def rule_out(
     batch: Batch,
     grids: Grids,
     space: np.ndarray,
+    row_range: tuple[int, int],
     floors: np.ndarray,
     hopeful: np.ndarray,
 ) -> None:
-    """hopeful[pair, 2 * rows + flipped] = whether that search might beat the pair's floor."""
+    """hopeful[pair, 2 * rows + flipped] = whether that search might beat the pair's floor.
+
+    Only the numbers of rows in the half-open `row_range` are looked at.
+    """
     table = grids.program.table
     for pair in range(len(batch.xs)):
         x, y = align(columns, batch, pair)
@@ -56,7 +60,7 @@ def rule_out(
         for flipped in range(2):
             along, across = (y, x) if flipped else (x, y)
             _count_wide_strips(across.partner, grids, strips)
-            for most_rows in range(2, budget // 2 + 1):
+            for most_rows in range(row_range[0], min(row_range[1], budget // 2 + 1)):
                 if batch.stop[0]:
                     return
                 rows = equipartition(across.group, across.starts, most_rows, grids.row_cuts)

@@ -12,6 +12,7 @@ from umic_miner._columns.prepare import distinct_values
 from umic_miner._kernels.budget import largest_budget
 from umic_miner._kernels.entropy import entropy_table
 from umic_miner._kernels.pairs import CONSTANT, FIXED, Batch, Columns, census, lineup_space
+from umic_miner._measures.notebook import Notebook
 
 Scores = dict[str, np.ndarray]
 
@@ -52,16 +53,17 @@ class Pairs:
     fixed: np.ndarray  # a column has three or more unordered levels
     shuffles: np.ndarray  # see Batch
     stop: np.ndarray
+    notebook: Notebook | None  # of a task that may be paused
 
     def __len__(self) -> int:
         return len(self.xs)
 
-    def __getitem__(self, chosen: np.ndarray) -> "Pairs":
-        if chosen.dtype == bool and chosen.all():
+    def __getitem__(self, chosen: np.ndarray | slice) -> "Pairs":
+        if isinstance(chosen, np.ndarray) and chosen.dtype == bool and chosen.all():
             return self
         per_pair = (self.xs, self.ys, self.n, self.varied, self.fixed, self.shuffles)
         xs, ys, n, varied, fixed, shuffles = (values[chosen] for values in per_pair)
-        return Pairs(xs, ys, n, varied, fixed, shuffles, self.stop)
+        return Pairs(xs, ys, n, varied, fixed, shuffles, self.stop, self.notebook)
 
     def check_running(self) -> None:
         """Keep the void results of a stopped kernel from being used."""
@@ -96,13 +98,15 @@ class Context:
             self._kept[name] = build()
         return self._kept[name]
 
-    def pairs(self, xs: np.ndarray, ys: np.ndarray, stop: np.ndarray) -> Pairs:
+    def pairs(
+        self, xs: np.ndarray, ys: np.ndarray, stop: np.ndarray, notebook: Notebook | None = None
+    ) -> Pairs:
         """Look at the shared rows of these pairs. Only the `varied` ones can be scored."""
         xs, ys = np.array(xs, np.int64), np.array(ys, np.int64)
         n, variety = np.empty(len(xs), np.int64), np.empty((2, len(xs)), np.uint8)
         census(self.columns, xs, ys, n, variety)
         varied, fixed = np.minimum(*variety) != CONSTANT, np.maximum(*variety) == FIXED
-        return Pairs(xs, ys, n, varied, fixed, np.zeros(len(xs), np.uint64), stop)
+        return Pairs(xs, ys, n, varied, fixed, np.zeros(len(xs), np.uint64), stop, notebook)
 
     def batch(self, pairs: Pairs) -> Batch:
         return Batch(pairs.xs, pairs.ys, pairs.shuffles, lineup_space(self.size.points), pairs.stop)

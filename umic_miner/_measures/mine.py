@@ -9,8 +9,10 @@ from umic_miner._kernels.budget import grid_budget
 from umic_miner._kernels.grids import Grids, grids_bytes, new_grids
 from umic_miner._kernels.matrix import level_scores, oriented_entries
 from umic_miner._kernels.mic import mic_above
-from umic_miner._measures.characteristic import Matrices, layout
+from umic_miner._measures import costs
+from umic_miner._measures.characteristic import Layout, Matrices, layout
 from umic_miner._measures.context import Context, Pairs, Scores, Size
+from umic_miner._measures.steps import pair_by_pair, rows_by_rows
 
 _ENTRIES_AT_ONCE = 2**20
 
@@ -26,25 +28,47 @@ def grids_for(context: Context, pairs: Pairs) -> Grids:
 
 def mic_or_floor(context: Context, pairs: Pairs, floors: np.ndarray) -> np.ndarray:
     """Each pair's MIC where that is above its floor; elsewhere, no more than the floor."""
-    scores = np.maximum(floors, 0.0)
-    hopeful = _hopeful_searches(context, pairs, scores)
-    searched = hopeful.any(axis=1) & ~pairs.fixed
-    if searched.any():
-        batch, found = context.batch(pairs[searched]), np.empty(np.count_nonzero(searched))
-        grids = grids_for(context, pairs)
-        mic_above(context.columns, batch, grids, scores[searched], hopeful[searched], found)
-        scores[searched] = found
-    scores[pairs.fixed] = _on_levels(context, pairs[pairs.fixed])[0]
-    return scores
+
+    def score(few: slice) -> Scores:
+        scores, some = np.maximum(floors[few], 0.0), pairs[few]
+        scores[~some.fixed] = _best_grid(context, some[~some.fixed], scores[~some.fixed])
+        scores[some.fixed] = _on_levels(context, some[some.fixed])[0]
+        return {"mic": scores}
+
+    name = f"mic above {floors.max(initial=0)}"
+    return pair_by_pair(name, context, pairs, costs.mic(context.size), score)["mic"]
 
 
-def _hopeful_searches(context: Context, pairs: Pairs, floors: np.ndarray) -> np.ndarray:
-    hopeful = np.ones((len(pairs), context.size.budget + 2), bool)
-    tried = strips.worth_trying(pairs.n, floors) & ~pairs.fixed
+def _best_grid(context: Context, pairs: Pairs, floors: np.ndarray) -> np.ndarray:
+    name, best = f"best grid above {floors.max(initial=0)}", floors
+
+    def search(rows: range) -> Scores:
+        scores, hopeful = best.copy(), _hopeful_searches(context, pairs, rows, best)
+        searched = np.flatnonzero(hopeful.any(axis=1))
+        if len(searched):
+            batch, found = context.batch(pairs[searched]), np.empty(len(searched))
+            grids = grids_for(context, pairs)
+            mic_above(context.columns, batch, grids, best[searched], hopeful[searched], found)
+            scores[searched] = found
+        return {"best": scores}
+
+    for found in rows_by_rows(name, context, pairs, costs.mic(context.size), search):
+        best = found["best"]
+    return best
+
+
+def _hopeful_searches(
+    context: Context, pairs: Pairs, rows: range, floors: np.ndarray
+) -> np.ndarray:
+    hopeful = np.zeros((len(pairs), context.size.budget + 2), bool)
+    hopeful[:, 2 * rows.start : 2 * rows.stop] = True
+    tried = strips.worth_trying(pairs.n, floors)
     if tried.any():
-        batch, found = context.batch(pairs[tried]), ~hopeful[tried]
+        batch, found = context.batch(pairs[tried]), np.zeros_like(hopeful[tried])
         grids, space = grids_for(context, pairs), strips.strips_space(context.size.points)
-        strips.rule_out(context.columns, batch, grids, space, floors[tried], found)
+        strips.rule_out(
+            context.columns, batch, grids, space, (rows.start, rows.stop), floors[tried], found
+        )
         hopeful[tried] = found
     return hopeful
 
@@ -104,12 +128,24 @@ def matrices_of(
         step = max(_ENTRIES_AT_ONCE // len(shapes.y_bins), 1)
         for first in range(0, len(alike), step):
             chosen = alike[first : first + step]
-            entries = np.zeros((len(chosen), 2, len(shapes.y_bins)))
-            batch = context.batch(pairs[chosen])
-            oriented_entries(context.columns, batch, grids, equi_only, entries)
+            entries = _oriented_entries(context, pairs[chosen], shapes, grids, equi_only)
             by_y, by_x = np.clip(entries[:, 0], 0, 1), np.clip(entries[:, 1, shapes.mirror], 0, 1)
             equi = np.where(shapes.y_bins > shapes.x_bins, by_y, by_x)
             yield chosen, Matrices(shapes, np.maximum(by_y, by_x)), Matrices(shapes, equi)
+
+
+def _oriented_entries(
+    context: Context, pairs: Pairs, shapes: Layout, grids: Grids, equi: bool
+) -> np.ndarray:
+    def search(rows: range) -> Scores:
+        count = np.count_nonzero((shapes.y_bins >= rows.start) & (shapes.y_bins < rows.stop))
+        entries, batch = np.zeros((len(pairs), 2, count)), context.batch(pairs)
+        oriented_entries(context.columns, batch, grids, equi, (rows.start, rows.stop), entries)
+        return {"entries": entries.ravel()}
+
+    name, cost = ("equi matrix", costs.equi_matrix) if equi else ("matrix", costs.matrix)
+    found = rows_by_rows(name, context, pairs, cost(context.size), search)
+    return np.concatenate([part["entries"].reshape(len(pairs), 2, -1) for part in found], axis=2)
 
 
 def matrices_of_one(context: Context, pair: Pairs, *, equi: bool) -> Matrices:

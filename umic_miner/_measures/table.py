@@ -7,6 +7,7 @@ import numpy as np
 
 from umic_miner._measures import adjusted, correlation, costs, denoised, mine, opinions, uniform
 from umic_miner._measures.context import Context, Pairs, Scores, Size
+from umic_miner._measures.steps import pair_by_pair
 
 DECIMALS = 12  # rounding keeps float noise out of the order and of comparisons with a threshold
 TRIPLE_SCORE = "umic3"  # signed; it has no row here, since a pair cannot have it
@@ -97,12 +98,17 @@ def score(
         if not len(pairs):
             found = {name: np.empty(0)}
         elif isinstance(measure.source, Pass):
-            found = measure.source.score(context, pairs)
+            found = _visit(name, measure.source, context, pairs)
         else:
             found = {name: measure.source(*(scores[need] for need in measure.needs))}
         pairs.check_running()
         scores = {name: rounded(values) for name, values in found.items()} | scores
     return scores
+
+
+def _visit(name: str, visit: Pass, context: Context, pairs: Pairs) -> Scores:
+    seconds = visit.seconds(context.size)
+    return pair_by_pair(name, context, pairs, seconds, lambda few: visit.score(context, pairs[few]))
 
 
 def rounded(values: np.ndarray) -> np.ndarray:

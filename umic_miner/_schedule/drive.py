@@ -1,14 +1,17 @@
 """Running a job's tasks, and handing their pieces to whatever collects them."""
 
+import collections
 import contextlib
 import functools
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from typing import Protocol
 
+from umic_miner._schedule.coverage import Coverage
 from umic_miner._schedule.hints import first_threshold, worth_hinting
 from umic_miner._schedule.plan import group_seconds, spans
 from umic_miner._schedule.progress import progress_bar
-from umic_miner._schedule.tasks import Job, Piece, Span, score_span
+from umic_miner._schedule.tasks import Assignment, Job, Piece, Span, score_span
 from umic_miner._schedule.threads import Runner, Task
 
 
@@ -22,25 +25,65 @@ class Collector(Protocol):
     def add(self, piece: Piece) -> None: ...
 
 
+class PauseKeeper(Protocol):
+    """Keeps paused tasks from one run to the next."""
+
+    def paused(self) -> Sequence[Assignment]: ...
+
+    def pause(self, work: Assignment) -> None: ...
+
+
 def drive(
-    job: Job, runner: Runner, collector: Collector, progress: bool | None, head_start: bool = True
+    job: Job,
+    runner: Runner,
+    collector: Collector,
+    progress: bool | None,
+    keeper: PauseKeeper | None = None,
 ) -> None:
     undone = [collector.undone(group) for group in range(len(job.groups))]
     left = sum(len(span) for wholes in undone for span in wholes)
+    paused = keeper.paused() if keeper else []
 
-    def tasks() -> Iterator[Task[Piece]]:
+    def fresh() -> Iterator[Assignment]:
         for group, wholes in enumerate(undone):
-            for span in spans(wholes, group_seconds(job, group), runner):
-                threshold = max(collector.threshold(group), head_starts.get(group, -float("inf")))
-                yield functools.partial(score_span, span, threshold)
+            for span in spans(_without(wholes, paused), group_seconds(job, group), runner):
+                threshold = max(collector.threshold(group), head_starts.get(group, -math.inf))
+                yield Assignment(span, threshold)
 
     with progress_bar(job.total, progress, done=job.total - left) as advance:
+        # The search for a head start can take hours, and a kill would lose all of it.
         head_starts = {
             group: first_threshold(job, group, runner)
             for group in range(len(job.groups))
-            if head_start and worth_hinting(job, group)
+            if keeper is None and worth_hinting(job, group)
         }
-        with contextlib.closing(runner.run(tasks())) as pieces:
-            for piece in pieces:
-                collector.add(piece)
-                advance(len(piece.span))
+        backlog = _Backlog(paused, fresh())
+        with contextlib.closing(runner.run(backlog)) as outcomes:
+            for outcome in outcomes:
+                if isinstance(outcome, Piece):
+                    collector.add(outcome)
+                    advance(len(outcome.span))
+                else:
+                    assert keeper is not None
+                    keeper.pause(outcome)
+                    backlog.paused.append(outcome)
+
+
+class _Backlog(Iterator[Task[Piece | Assignment]]):
+    """Paused tasks go first, so they stay few. More may come after it has run dry."""
+
+    def __init__(self, paused: Sequence[Assignment], fresh: Iterator[Assignment]) -> None:
+        self.paused, self._fresh = collections.deque(paused), fresh
+
+    def __next__(self) -> Task[Piece | Assignment]:
+        work = self.paused.popleft() if self.paused else next(self._fresh)
+        return functools.partial(score_span, work)
+
+
+def _without(wholes: Sequence[Span], paused: Sequence[Assignment]) -> list[Span]:
+    rest = []
+    for whole in wholes:
+        begun = (work.span for work in paused if work.span.group == whole.group)
+        taken = Coverage((span.first, span.last) for span in begun)
+        rest += [Span(whole.group, *gap) for gap in taken.gaps(whole.first, whole.last)]
+    return rest

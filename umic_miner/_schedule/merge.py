@@ -41,11 +41,12 @@ def merged_runs(
         key, number = _first_row(rows, rank_by)
         return group, -key, number
 
-    if start:
-        runs = [_from(start, iter(run), rank_by) for run in runs]
+    runs = [_from(start, iter(run), rank_by) if start else run for run in runs]
+    # What is held back is looked at again each time, so more runs need longer strides.
+    at_once = max(BLOCKS_AT_ONCE, len(runs) // 4)
     for group, blocks in itertools.groupby(heapq.merge(*runs, key=order), operator.itemgetter(0)):
         room = (top_k or sys.maxsize) - (first_rank(group, start) - 1)
-        for rows in _in_order((rows for _, rows in blocks), rank_by):
+        for rows in _in_order((rows for _, rows in blocks), rank_by, at_once):
             yield group, rows[:room]
             room -= len(rows)
             if room <= 0:
@@ -62,7 +63,7 @@ def _from(start: Place, run: Iterator[Block], rank_by: str) -> Iterator[Block]:
             yield from run
 
 
-def _in_order(blocks: Iterable[Rows], rank_by: str) -> Iterator[Rows]:
+def _in_order(blocks: Iterable[Rows], rank_by: str, at_once: int) -> Iterator[Rows]:
     """Rank blocks that come in the order of their first rows.
 
     Whatever ranks above the next block's first row is settled. Pair numbers break every tie, so
@@ -70,7 +71,7 @@ def _in_order(blocks: Iterable[Rows], rank_by: str) -> Iterator[Rows]:
     """
     held: list[Rows] = []
     for block in blocks:
-        if len(held) > BLOCKS_AT_ONCE:
+        if len(held) > at_once:
             pool = joined(held)
             settled = _above(pool, *_first_row(block, rank_by), rank_by)
             held = [pool[np.flatnonzero(~settled)]]

@@ -9,12 +9,11 @@ from typing import Protocol
 import numpy as np
 
 from umic_miner._measures.significance import PermutationTest
+from umic_miner._schedule.pace import SAVE_SECONDS
 from umic_miner._schedule.plan import spans
 from umic_miner._schedule.progress import progress_bar
 from umic_miner._schedule.tasks import Span
 from umic_miner._schedule.threads import Threads
-
-SAVE_SECONDS = 10.0
 
 
 class DrawKeeper(Protocol):

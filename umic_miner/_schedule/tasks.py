@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from umic_miner._measures import mine
 from umic_miner._measures.context import Context, Pairs, Scores
+from umic_miner._measures.notebook import Notebook, Notes, TimeIsUp
 from umic_miner._measures.significance import PermutationTest
 from umic_miner._measures.table import rounded, score, sort_key
 from umic_miner._schedule.rows import Rows, ranked
@@ -32,6 +33,7 @@ class Job:
     top_k: int | None
     min_score: float | None
     min_rows: int
+    pause_after: float | None = None  # seconds, if a long task's work is to be saved on the way
 
     @property
     def total(self) -> int:
@@ -68,10 +70,31 @@ class Piece:
     tally: Tally
 
 
-def score_span(span: Span, threshold: float, job: Job, stop: np.ndarray) -> Piece:
-    """Score a span. Pairs whose key is below `threshold` cannot be in the result."""
-    context = job.groups[span.group]
-    numbers, pairs, left_out = usable_pairs(job, context, np.arange(span.first, span.last), stop)
+@dataclass(frozen=True)
+class Assignment:
+    """A span to score. Pairs whose key is below `threshold` cannot be in the result."""
+
+    span: Span
+    threshold: float
+    notes: Notes = field(default_factory=dict)  # if it has been paused
+
+
+def score_span(work: Assignment, job: Job, stop: np.ndarray) -> Piece | Assignment:
+    """The span's piece or, if the job pauses long tasks and this is one, what is left to do."""
+    if job.pause_after is None:
+        return whole_piece(work.span, work.threshold, job, stop)
+    notebook = Notebook(work.notes, job.pause_after)
+    try:
+        return whole_piece(work.span, work.threshold, job, stop, notebook)
+    except TimeIsUp:
+        return Assignment(work.span, work.threshold, notebook.notes)
+
+
+def whole_piece(
+    span: Span, threshold: float, job: Job, stop: np.ndarray, notebook: Notebook | None = None
+) -> Piece:
+    context, numbers = job.groups[span.group], np.arange(span.first, span.last)
+    numbers, pairs, left_out = usable_pairs(job, context, numbers, stop, notebook)
     rows = best_rows(job, context, numbers, pairs, threshold, job.measures)
     tally = Tally(left_out, counted(pairs.n))
     if job.tests:
@@ -82,10 +105,14 @@ def score_span(span: Span, threshold: float, job: Job, stop: np.ndarray) -> Piec
 
 
 def usable_pairs(
-    job: Job, context: Context, numbers: np.ndarray, stop: np.ndarray
+    job: Job,
+    context: Context,
+    numbers: np.ndarray,
+    stop: np.ndarray,
+    notebook: Notebook | None = None,
 ) -> tuple[np.ndarray, Pairs, Counter[str]]:
     """The numbered pairs that can be scored, and why the others cannot."""
-    pairs = context.pairs(*job.space.take(numbers), stop)
+    pairs = context.pairs(*job.space.take(numbers), stop, notebook)
     enough = pairs.n >= job.min_rows
     usable = enough & pairs.varied
     reasons = {TOO_FEW_ROWS: int((~enough).sum()), CONSTANT: int((enough & ~usable).sum())}

@@ -30,7 +30,8 @@ class Runner(Protocol):
     def run(self, tasks: Iterable[Task[Result]]) -> Generator[Result, None, None]:
         """Yield results as they come, drawing each task as late as possible.
 
-        Closing the generator abandons the tasks in flight.
+        `tasks` is asked again after each result, even if it has run dry before. Closing the
+        generator abandons the tasks in flight.
         """
 
 

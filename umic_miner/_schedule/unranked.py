@@ -10,7 +10,7 @@ from umic_miner._measures.context import Context
 from umic_miner._schedule.plan import group_seconds, spans
 from umic_miner._schedule.progress import compile_notice
 from umic_miner._schedule.spaces import PairSpace
-from umic_miner._schedule.tasks import Job, Span, score_span
+from umic_miner._schedule.tasks import Job, Span, whole_piece
 from umic_miner._schedule.threads import Threads
 
 
@@ -21,7 +21,7 @@ def score_in_order(
     job = Job([context], [], space, measures, measures[0], None, None, min_rows=1)
     runner, scores = Threads(job, threads), np.zeros((len(measures), len(space)))
     tasks = (
-        functools.partial(score_span, span, -math.inf)
+        functools.partial(whole_piece, span, -math.inf)
         for span in spans([Span(0, 0, len(space))], group_seconds(job, 0), runner)
     )
     with compile_notice(), contextlib.closing(runner.run(tasks)) as pieces:

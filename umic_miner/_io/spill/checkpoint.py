@@ -3,7 +3,7 @@
 import contextlib
 import errno
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +11,12 @@ import numpy as np
 
 from umic_miner._io.spill import manifest
 from umic_miner._io.spill.folder import Folder, claimed, scratch_folder
+from umic_miner._io.spill.paused import read_paused, write_paused
 from umic_miner._io.spill.records import Damaged, read_records, write_records
 from umic_miner._io.spill.runs import Run, check_run
 from umic_miner._messages import warn
 from umic_miner._schedule.coverage import Coverage, union
+from umic_miner._schedule.tasks import Assignment
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -113,6 +115,21 @@ class Checkpoint:
         with self.folder.writing(self.folder.file("null", group)) as stream:
             write_records(stream, {"scan": self.scan}, [draws.astype("<f8").tobytes()])
 
+    def load_paused(self) -> list[Assignment]:
+        for file in self.folder.files("paused"):
+            with self._removed_if_damaged(file):
+                scan, paused = read_paused(file)
+                self._check_scan(scan)
+                return paused
+        return []
+
+    def save_paused(self, paused: Sequence[Assignment]) -> None:
+        if not paused:
+            self.folder.remove("paused")
+            return
+        with self.folder.writing(self.folder.file("paused", 0)) as stream:
+            write_paused(stream, self.scan, paused)
+
     def _write_manifest(self, **more: object) -> None:
         manifest.write_manifest(self.folder, self._identity, output=str(self._output), **more)
 
@@ -127,7 +144,7 @@ class Checkpoint:
 
     def _refuse_foreign_files(self) -> None:
         """Without the manifest, each file still says whose it is."""
-        for file in self.folder.files("run", "null"):
+        for file in self.folder.files("run", "null", "paused"):
             with contextlib.suppress(Damaged):
                 self._check_scan(read_records(file)[0]["scan"])
 

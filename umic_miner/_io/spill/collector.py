@@ -14,11 +14,11 @@ LARGEST_TRACKED_TOP = 2**20  # a larger top_k is applied only when runs are writ
 class OnDisk:
     """Hands rows to a saver. It remembers only the best scores of the groups that are under way."""
 
-    def __init__(self, job: Job, store: Store) -> None:
+    def __init__(self, job: Job, store: Store, saver: Saver) -> None:
         self._job, self._covered = job, store.covered()
         self._left = [sum(map(len, self.undone(group))) for group in range(len(job.groups))]
         self._leaders: dict[int, Ranking] = {}
-        self.saver = Saver(store)
+        self._saver = saver
         if tracks_top(job):
             for group, rows in store.blocks():
                 self._track(group, rows)
@@ -34,7 +34,7 @@ class OnDisk:
         return -math.inf if self._job.min_score is None else self._job.min_score
 
     def add(self, piece: Piece) -> None:
-        self.saver.add(piece)
+        self._saver.add(piece)
         self._left[piece.span.group] -= len(piece.span)
         if tracks_top(self._job):
             self._track(piece.span.group, piece.rows)

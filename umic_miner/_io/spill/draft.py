@@ -18,8 +18,7 @@ from umic_miner._io.writing.appending import append_parts, joined_footer
 from umic_miner._io.writing.parts import in_parts
 from umic_miner._messages import warn
 from umic_miner._schedule.merge import Place
-
-SAVE_SECONDS = 10.0
+from umic_miner._schedule.pace import SAVE_SECONDS
 
 
 class Draft:

@@ -15,7 +15,7 @@ from umic_miner._io.spill.lock import remove_lock, try_lock
 
 _LOCK, _MANIFEST = "umic-miner.lock", "umic-miner.checkpoint"
 _NUMBERED = re.compile(r"umic-miner\.[0-9a-f]{12}\.(\w+)")
-_WORK = ("run", "null", "section", "draft")
+_WORK = ("run", "null", "paused", "section", "draft")
 
 
 @dataclass(frozen=True)

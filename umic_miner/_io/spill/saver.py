@@ -1,19 +1,28 @@
 """Saving pieces from a thread of its own, which keeps time even while no task finishes."""
 
 import threading
+import time
 
+from umic_miner._io.spill.checkpoint import Checkpoint
 from umic_miner._io.spill.store import Store
-from umic_miner._schedule.tasks import Piece
+from umic_miner._schedule.pace import SAVE_SECONDS
+from umic_miner._schedule.tasks import Assignment, Piece
 
-SAVE_SECONDS = 10.0
 RUN_BYTES = 2**25
 
 
 class Saver:
-    """Writes a run when enough rows or enough time have gone by, and when its block ends."""
+    """Writes a run when enough rows or enough time have gone by, and when its block ends.
 
-    def __init__(self, store: Store) -> None:
-        self._store = store
+    With a checkpoint, the paused tasks are saved along with each run.
+    """
+
+    def __init__(self, store: Store, checkpoint: Checkpoint | None) -> None:
+        self._store, self._checkpoint = store, checkpoint
+        found = checkpoint.load_paused() if checkpoint else []
+        # A kill can come between the saving of a finished task and the removal of its notes.
+        self._paused = {work.span: work for work in found if not store.has_part_of(work.span)}
+        self._saved_at = time.monotonic()
         self._waiting: list[Piece] = []
         self._bytes = 0
         self._failure: Exception | None = None
@@ -40,9 +49,20 @@ class Saver:
             if self._failure:
                 raise self._failure
             self._waiting.append(piece)
+            self._paused.pop(piece.span, None)
             self._bytes += _memory(piece)
             if self._is_due():
                 self._changed.notify_all()
+
+    def paused(self) -> list[Assignment]:
+        with self._changed:
+            return list(self._paused.values())
+
+    def pause(self, work: Assignment) -> None:
+        with self._changed:
+            if self._failure:
+                raise self._failure
+            self._paused[work.span] = work
 
     def _is_due(self) -> bool:
         return self._bytes >= RUN_BYTES or self._closing.is_set()
@@ -57,12 +77,15 @@ class Saver:
     def _save(self) -> bool:
         """Wait for the next run and write it; return whether more may follow."""
         with self._changed:
-            self._changed.wait_for(self._is_due, SAVE_SECONDS)
+            self._changed.wait_for(self._is_due, self._saved_at + SAVE_SECONDS - time.monotonic())
+            self._saved_at, paused = time.monotonic(), self.paused()
             pieces, self._waiting, self._bytes = self._waiting, [], 0
             more = not self._closing.is_set()
             self._changed.notify_all()
         if pieces:
             self._store.add(pieces)
+        if self._checkpoint:
+            self._checkpoint.save_paused(paused)
         return more
 
 

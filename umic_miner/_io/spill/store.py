@@ -1,5 +1,6 @@
 """The runs of one scan: an external merge sort."""
 
+import bisect
 import itertools
 import threading
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,9 +11,10 @@ from umic_miner._schedule.coverage import Coverage, union
 from umic_miner._schedule.merge import Block, Place, merged_runs
 from umic_miner._schedule.rows import ranked_together
 from umic_miner._schedule.tally import Tally
-from umic_miner._schedule.tasks import Job, Piece
+from umic_miner._schedule.tasks import Job, Piece, Span
 
-MOST_RUNS = 256  # a merge holds a few blocks for each
+MOST_RUNS = 256  # small ones; a merge holds a few blocks for each
+COMPACTION_BYTES = 2**28  # a few seconds' work, during which nothing is saved
 
 
 class Store:
@@ -24,6 +26,9 @@ class Store:
 
     def covered(self) -> Coverage:
         return union(run.covered for run in self.runs)
+
+    def has_part_of(self, span: Span) -> bool:
+        return self.covered().overlaps(self._coverage([span]))
 
     def tally(self) -> Tally:
         return _total(run.tally for run in self.runs)
@@ -42,16 +47,18 @@ class Store:
             )
             for group, alike in itertools.groupby(pieces, lambda piece: piece.span.group)
         )
-        pairs, spans = len(self._job.space), (piece.span for piece in pieces)
-        covered = Coverage((s.group * pairs + s.first, s.group * pairs + s.last) for s in spans)
+        covered = self._coverage(piece.span for piece in pieces)
         self._write(covered, _total(piece.tally for piece in pieces), blocks)
 
     def compact(self, abandon: threading.Event) -> None:
-        """If there are too many runs, merge the smaller half into one."""
-        if len(self.runs) <= MOST_RUNS:
+        """If there are too many small runs, merge the smallest into one."""
+        sizes = {run.file: run.file.stat().st_size for run in self.runs}
+        small = [run for run in self.runs if sizes[run.file] <= COMPACTION_BYTES // 4]
+        if len(small) <= MOST_RUNS:
             return
-        by_size = sorted(self.runs, key=lambda run: run.file.stat().st_size)
-        chosen = by_size[: MOST_RUNS // 2]
+        small.sort(key=lambda run: sizes[run.file])
+        totals = list(itertools.accumulate(sizes[run.file] for run in small[: MOST_RUNS // 2]))
+        chosen = small[: bisect.bisect_right(totals, COMPACTION_BYTES)]
         covered, tally = union(run.covered for run in chosen), _total(run.tally for run in chosen)
         try:
             self._write(covered, tally, _unless(abandon, self._merged(chosen)))
@@ -60,6 +67,10 @@ class Store:
         for run in chosen:
             self.runs.remove(run)
             run.file.unlink()
+
+    def _coverage(self, spans: Iterable[Span]) -> Coverage:
+        pairs = len(self._job.space)
+        return Coverage((s.group * pairs + s.first, s.group * pairs + s.last) for s in spans)
 
     def _merged(self, runs: Iterable[Run], start: Place | None = None) -> Iterator[Block]:
         sources = [read_blocks(run, self._job.score_names) for run in runs]

@@ -1,0 +1,157 @@
+"""A checkpointed scan whose pairs are so slow that they are saved half done."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import umic_miner as um
+from streaming import (
+    OPTIONS,
+    after,
+    assert_as_scan_writes,
+    assert_finished,
+    killed_at,
+    long_pair,
+    press_control_c,
+    slow_down,
+)
+from tables import planted
+from umic_miner import _job
+from umic_miner._io.spill import saver
+from umic_miner._measures import adjusted, mine, significance, steps
+from umic_miner._measures.table import MEASURES
+from umic_miner._schedule import drive, plan
+
+SEARCHES = range(2, 19)  # the numbers of rows that 400 points allow
+
+
+@pytest.fixture
+def scan(output, kept, monkeypatch):
+    slow_down(monkeypatch)
+
+    def scan(table=None, **options):
+        table = long_pair() if table is None else table
+        return um.scan_to_parquet(table, output, checkpoint=kept, **OPTIONS | options)
+
+    return scan
+
+
+@pytest.fixture
+def interrupt(scan, monkeypatch):
+    """Run the scan, and press Ctrl-C after five sittings. Each task has one pair."""
+    monkeypatch.setattr(plan, "_MOST_PAIRS", 1)
+
+    def interrupt(**options):
+        with monkeypatch.context() as patch:
+            after(patch, drive, "score_span", 5, press_control_c)
+            with pytest.raises(KeyboardInterrupt):
+                scan(n_jobs=1, **options)
+
+    return interrupt
+
+
+@pytest.fixture
+def searched(monkeypatch):
+    """The numbers of rows with which this process looks for MIC's grid."""
+    found, hopeful = [], mine._hopeful_searches
+
+    def recorded(context, pairs, rows, floors):
+        found.extend(rows)
+        return hopeful(context, pairs, rows, floors)
+
+    monkeypatch.setattr(mine, "_hopeful_searches", recorded)
+    return found
+
+
+def messy_table():
+    table = planted(150, 4, related=1).set_axis(list("abcd"), axis=1)
+    table.loc[:60, "b"], table["c"] = np.nan, table["c"].round(1)
+    table.loc[15:, "d"], table["kind"] = np.nan, list("xyz") * 50
+    return table
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"measures": list(MEASURES)},
+        {"measures": ["mic_e", "mic"], "alpha": 0.8, "c": None},
+        {"measures": ["mic_adjusted"], "top_k": 4},
+        {"measures": ["nonlinearity"], "min_score": 0.2},
+        {"measures": ["mic"], "min_score": 0.35, "pvalues": "mic"},
+        {"measures": ["tic_e"], "pvalues": True, "by": "kind"},
+    ],
+    ids=lambda options: "+".join(options) + "-" + options["measures"][0],
+)
+def test_steps_change_no_score(options, scan, output, monkeypatch):
+    monkeypatch.setattr(significance, "_THOROUGH", significance.Effort(2, 64, 1e-4))
+    monkeypatch.setattr(adjusted, "_ROUNDS", (range(3), range(3, 6)))
+    assert scan(messy_table(), **options).rows
+    assert_as_scan_writes(output, messy_table(), **options)
+
+
+def test_steps_of_several_pairs_and_searches(scan, output, monkeypatch):
+    table = planted(2000, 5, related=2)
+    monkeypatch.setattr(drive, "spans", lambda undone, *_: undone)
+    for seconds in (1e-3, 1e-2):
+        monkeypatch.setattr(steps, "STEP_SECONDS", seconds)
+        for measure in ("mic", "tic"):
+            scan(table, measures=[measure, "umic"])
+            assert_as_scan_writes(output, table, measures=[measure, "umic"])
+
+
+def test_killed_in_the_middle_of_a_pair(scan, output, kept, searched):
+    with killed_at("mid-pair", output, kept):
+        pass
+    assert scan().resumed == 0
+    assert searched == list(SEARCHES[5:])
+    assert_finished(output, long_pair())
+
+
+def test_no_search_is_made_twice_by_other_threads_in_other_tasks(
+    scan, interrupt, output, searched, monkeypatch
+):
+    table = long_pair().assign(z=np.random.default_rng(1).random(400))
+    interrupt(table=table)
+    monkeypatch.setattr(drive, "spans", lambda undone, *_: undone)
+    scan(table, n_jobs=2)
+    assert sorted(searched) == sorted(itertools.chain(*[SEARCHES] * 3))
+    assert_finished(output, table)
+
+
+def test_notes_that_outlive_their_task_are_ignored(scan, interrupt, output, kept, monkeypatch):
+    table = long_pair().assign(z=np.random.default_rng(1).random(400))
+    interrupt(table=table)
+    [file] = kept.glob("*.paused")
+    notes = file.read_bytes()
+    with monkeypatch.context() as patch:
+        after(patch, saver.Saver, "add", 1, press_control_c)
+        with pytest.raises(KeyboardInterrupt):
+            scan(table, n_jobs=1)
+    file.write_bytes(notes)
+    assert scan(table).resumed > 0
+    assert_finished(output, table)
+
+
+def test_damaged_notes_are_computed_again(scan, interrupt, output, kept, searched):
+    interrupt()
+    [file] = kept.glob("*.paused")
+    file.write_bytes(file.read_bytes()[:-9] + bytes(9))
+    searched.clear()
+    with pytest.warns(UserWarning, match=f"{file.name}.* is damaged"):
+        scan()
+    assert searched == list(SEARCHES)
+    assert_finished(output, long_pair())
+
+
+def test_notes_admit_no_other_scan(scan, interrupt, kept):
+    interrupt()
+    (kept / "umic-miner.checkpoint").unlink()
+    with pytest.raises(ValueError, match="belongs to another scan"):
+        scan(long_pair() + 1)
+
+
+def test_quick_tasks_take_no_notes(output, kept, monkeypatch):
+    monkeypatch.setattr(_job, "PAUSE_SECONDS", 0)
+    after(monkeypatch, steps, "_noted", 0, pytest.fail)
+    assert um.scan_to_parquet(messy_table(), output, checkpoint=kept).rows == 9
