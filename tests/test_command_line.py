@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from pandas.testing import assert_frame_equal
 import umic_miner as um
 from umic_miner._cli import main
 from umic_miner._cli.notices import with_flags
+from umic_miner._io.writing import parts
 
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(um.__file__).parent.parent)}
 
@@ -98,6 +100,23 @@ def test_prints_twenty_pairs_and_writes_all(run):
 def test_flags_are_the_options_of_scan(run, table, flags, options):
     printed = run("table.csv", "-o", "-", *flags)
     assert_same_pairs(pd.read_csv(io.StringIO(printed.out)), um.scan(table, **options))
+
+
+@pytest.mark.parametrize(
+    "flags", [[], ["--min-score", "2"], ["--by", "site"], ["--by", "day"], ["--by", "site,half"]]
+)
+def test_printed_csv_is_streamed_and_equals_the_file(flags, run, table, tmp_path, monkeypatch):
+    halves = np.arange(len(table)) // 30
+    days = pd.Timestamp("2020-01-01") + pd.to_timedelta(halves, "D")
+    table.assign(half=halves / 2, day=days).to_parquet("table.parquet")
+    scratch = tmp_path / "scratch"
+    scratch.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    monkeypatch.setattr(parts, "ROW_GROUP", 4)
+    monkeypatch.setattr(um, "scan", pytest.fail)
+    run("table.parquet", "-o", "pairs.csv", *flags)
+    assert run("table.parquet", "-o", "-", *flags).out.encode() == Path("pairs.csv").read_bytes()
+    assert not any(scratch.iterdir())
 
 
 def test_every_option_has_a_flag(run):

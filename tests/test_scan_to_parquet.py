@@ -11,9 +11,9 @@ import pytest
 import umic_miner as um
 from streaming import OPTIONS, PAIRS, after, assert_as_scan_writes, names_in, shrink, tied_table
 from umic_miner import _scan, _stored_result
-from umic_miner._io.head import read_head
 from umic_miner._io.spill import collector, runs, saver, store
 from umic_miner._io.writing import parts
+from umic_miner._io.written import read_head
 from umic_miner._schedule import drive, limits, merge
 from umic_miner._schedule.coverage import Coverage
 from umic_miner._schedule.rows import Rows

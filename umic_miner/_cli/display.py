@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sys
 import unicodedata
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from umic_miner._cli.notices import tell
@@ -27,22 +28,21 @@ def print_table(pairs: pd.DataFrame) -> None:
         print("  ".join(row).rstrip())
 
 
-def print_csv(pairs: pd.DataFrame) -> None:
+def print_csv(parts: Iterable[pd.DataFrame]) -> None:
     """As in a file, but without control characters: a pipe often ends at a terminal too."""
     from umic_miner._io.writing.delimited import write_delimited
-    from umic_miner._io.writing.parts import in_parts
 
-    spelled = {
-        name: _printable_labels(pairs[name])
-        for name in _NAME_COLUMNS
-        if name in pairs and pairs[name].dtype.kind == "O"
-    }
-    write_delimited(in_parts([pairs.assign(**spelled)]), sys.stdout.buffer)
+    write_delimited(map(_spelled_out, parts), sys.stdout.buffer)
+
+
+def _spelled_out(pairs: pd.DataFrame) -> pd.DataFrame:
+    names = [name for name in _NAME_COLUMNS if name in pairs and pairs[name].dtype.kind == "O"]
+    return pairs.assign(**{name: _printable_labels(pairs[name]) for name in names})
 
 
 def _printable_labels(labels: pd.Series) -> object:
     codes, distinct = labels.factorize(use_na_sentinel=False)
-    return distinct.to_flat_index().map(lambda label: printable(str(label))).take(codes)
+    return distinct.map(printable).take(codes)
 
 
 def _column(name: str, values: list[object]) -> list[str]:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import umic_miner
@@ -72,15 +74,18 @@ def scan_inputs(arguments: argparse.Namespace) -> Iterator[tuple[pd.DataFrame, d
 
 
 def _scan(table: pd.DataFrame, output: str | None, options: dict[str, Any]) -> None:
+    from umic_miner._io.written import read_head, read_row_groups
+
     if output is None:
         # Keeping only what is printed lets a scan of any size fit in memory.
         options.setdefault("top_k", _SHOWN)
         print_table(umic_miner.scan(table, **options))
     elif output == "-":
-        print_csv(umic_miner.scan(table, **options))
+        with tempfile.TemporaryDirectory(prefix="umic-miner-") as folder:
+            written = umic_miner.scan_to_parquet(table, Path(folder, "pairs.parquet"), **options)
+            with contextlib.closing(read_row_groups(written.path)) as parts:
+                print_csv(parts)
     else:
-        from umic_miner._io.head import read_head
-
         written = umic_miner.scan_to_parquet(table, output, **options)
         if written.resumed:
             tell("notice", f"took {written.resumed:,} scored pairs from the checkpoint")

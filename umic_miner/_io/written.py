@@ -1,5 +1,7 @@
-"""The first rows of a written result, without reading the rest."""
+"""Reading a written result back, without holding all of it."""
 
+import contextlib
+from collections.abc import Generator
 from pathlib import Path
 
 import pandas as pd
@@ -14,7 +16,15 @@ def read_head(file: Path, rows: int) -> pd.DataFrame:
         names = ("group", *LABEL_COLUMNS)
         cells = pd.read_csv(file, sep=separator, nrows=rows, dtype=str, keep_default_na=False)
         return cells.apply(lambda column: column if column.name in names else pd.to_numeric(column))
+    with contextlib.closing(read_row_groups(file)) as parts:
+        return next(parts).head(rows)
+
+
+def read_row_groups(file: Path) -> Generator[pd.DataFrame, None, None]:
+    """Of a Parquet file; an empty table has one."""
     with open(file, "rb") as stream:
         table = pq.ParquetFile(stream)
-        head = table.read_row_group(0) if table.num_row_groups else table.read()
-    return head.slice(0, rows).to_pandas()
+        if not table.num_row_groups:
+            yield table.read().to_pandas()
+        for index in range(table.num_row_groups):
+            yield table.read_row_group(index).to_pandas()
