@@ -13,7 +13,7 @@ from tables import messy
 from umic_miner._kernels.triples import new_volumes
 from umic_miner._measures.context import Size
 from umic_miner._schedule import limits
-from umic_miner._schedule.triples import all_triples
+from umic_miner._schedule.spaces import all_triples
 
 
 def names(triples):
@@ -154,6 +154,8 @@ def test_progress_counts_triples(capsys):
     [
         ({"columns": ["x", "line"]}, "three usable columns. Usable: 'x', 'line'"),
         ({"columns": ["x"], "target": "line"}, "two usable columns besides the target"),
+        ({"columns": ["x"]}, "three usable columns. Usable: 'x'"),
+        ({"columns": ["x"], "target": "x"}, "two usable columns besides the target"),
         ({"top_k": 0}, "top_k must be"),
         ({"alpha": 2}, "alpha must be"),
         ({"output": "triples.txt"}, "must end in .parquet"),
@@ -162,6 +164,26 @@ def test_progress_counts_triples(capsys):
 def test_bad_options_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         um.scan_triples(messy(30), **options)
+
+
+def test_a_table_with_no_usable_column():
+    with (
+        pytest.warns(UserWarning, match="Skipped 3 columns"),
+        pytest.raises(ValueError, match=r"no triple to score.* Usable: none"),
+    ):
+        um.scan_triples(np.ones((20, 3)))
+
+
+def test_advice_names_only_the_options_of_triples(monkeypatch):
+    table = np.random.default_rng(0).random((2000, 4))
+    monkeypatch.setattr(limits, "LONG_SECONDS", 0)
+    with pytest.warns(UserWarning, match=r"4 triples will take about .* use target, columns or"):
+        um.scan_triples(table)
+    monkeypatch.setattr(limits, "usable_memory", lambda: 1000)
+    with pytest.raises(MemoryError, match="a smaller alpha, fewer columns"):
+        um.scan_triples(table)
+    with pytest.raises(MemoryError, match="a smaller alpha, a smaller c, fewer columns"):
+        um.scan(table)
 
 
 def test_a_result_that_cannot_fit_is_refused_unless_top_k_bounds_it(monkeypatch):

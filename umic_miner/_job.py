@@ -78,4 +78,5 @@ def _announce(job: Job, collector: Collector, cores: int) -> None:
     seconds = sum(pairs * group_seconds(job, group) for group, pairs in enumerate(left))
     seconds += sum(test.shared_draws * test.seconds_per_draw for test in job.tests)
     if cores:
-        warn_if_long(sum(left), seconds, cores, pruned=job.selective)
+        remedy = 'alpha="auto", measures=["umic"] or top_k'
+        warn_if_long(sum(left), "pair", seconds, cores, remedy, pruned=job.selective)

@@ -43,4 +43,5 @@ def check_request(arguments: Mapping[str, Any]) -> Request:
 
 def _call(check: Callable[..., Checked], arguments: Mapping[str, Any]) -> Checked:
     """Give a function the arguments that it names."""
-    return check(**{name: arguments[name] for name in inspect.signature(check).parameters})
+    named = inspect.signature(check).parameters
+    return check(**{name: value for name, value in arguments.items() if name in named})

@@ -7,12 +7,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from umic_miner._columns.align import align_rows
+from umic_miner._columns.align import aligned_tables
 from umic_miner._columns.encode import Encoded
-from umic_miner._columns.frames import as_frame
+from umic_miner._columns.groups import split_groups
 from umic_miner._columns.labels import Finder, Labels
 from umic_miner._columns.screen import Screened, warn_if_transposed
-from umic_miner._messages import warn
 from umic_miner._schedule.spaces import AllPairs, CrossPairs, ListedPairs, PairSpace
 
 SKIPPED_COLUMN = "a column was skipped"
@@ -51,6 +50,7 @@ def select(
     by: Labels | None,
     alpha: float,
     min_rows: int,
+    needs_pairs: bool = True,
 ) -> Selection:
     _refuse_contradictions(columns=columns, target=target, other=other, pairs=pairs)
     frame, second = aligned_tables(data, other)
@@ -82,7 +82,7 @@ def select(
         space = CrossPairs(np.flatnonzero(is_target), np.flatnonzero(~is_target))
     elif listed is not None:
         space = ListedPairs(*np.searchsorted(kept, listed[np.isin(listed, kept).all(axis=1)].T))
-    if not len(space):
+    if needs_pairs and not len(space):
         raise _nothing_to_score(screened, has_sides=second is not None or bool(targets))
     screened.warn()
     groups, group_rows = split_groups(frame, keys)
@@ -111,16 +111,6 @@ def _refuse_contradictions(**options: object) -> None:
                 f"{first} and {second} cannot be combined: each says which pairs to score. "
                 "Pass only one of them."
             )
-
-
-def aligned_tables(data: object, other: object | None) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    frame = as_frame(data)
-    if other is None:
-        return frame, None
-    if isinstance(other, pd.Series):
-        other = other.to_frame()
-    on_index = isinstance(data, pd.DataFrame) and isinstance(other, pd.DataFrame)
-    return align_rows(frame, as_frame(other, "other"), ("data", "other"), on_index=on_index)
 
 
 def _listed_pairs(pairs: PairList, finder: Finder) -> np.ndarray:
@@ -173,25 +163,3 @@ def _nothing_to_score(screened: Screened, *, has_sides: bool) -> ValueError:
     need = "a usable column on each side" if has_sides else "at least two usable columns"
     skipped = f" Skipped: {screened.reasons()}." if screened.skipped else ""
     return ValueError(f"There is no pair to score: a scan needs {need}.{skipped}")
-
-
-def split_groups(
-    frame: pd.DataFrame, keys: list[int]
-) -> tuple[pd.Index | None, list[np.ndarray | slice]]:
-    """The groups in sorted order, and the rows of each."""
-    if not keys:
-        return None, [slice(None)]
-    table = frame.iloc[:, keys]
-    rows = np.flatnonzero(table.notna().all(axis=1))
-    if not len(rows):
-        raise ValueError("by names a column that has no values, so there are no groups.")
-    if len(rows) < len(frame):
-        warn(f"Rows with no value for by are in no group: {len(frame) - len(rows):,} of them.")
-    table = table.iloc[rows]
-    values = table.iloc[:, 0] if len(keys) == 1 else pd.MultiIndex.from_frame(table)
-    try:
-        codes, groups = values.factorize(sort=True)
-    except TypeError:  # values that have no order
-        codes, groups = values.factorize()
-    ends = np.bincount(codes).cumsum()[:-1]
-    return groups.to_flat_index(), list(np.split(rows[codes.argsort(kind="stable")], ends))

@@ -23,18 +23,11 @@ from umic_miner._options import (
     check_top_k,
 )
 from umic_miner._result import result_attrs
-from umic_miner._schedule.limits import LONG_SECONDS, check_working_memory
+from umic_miner._schedule.limits import check_working_memory, warn_if_long
 from umic_miner._schedule.progress import compile_notice
 from umic_miner._schedule.rows import Rows
-from umic_miner._schedule.spaces import CrossPairs
-from umic_miner._schedule.triples import (
-    TripleJob,
-    Triples,
-    all_triples,
-    check_room,
-    rank_triples,
-    target_triples,
-)
+from umic_miner._schedule.spaces import CrossPairs, Triples, all_triples, target_triples
+from umic_miner._schedule.triples import TripleJob, check_room, rank_triples
 from umic_miner._selection import Selection, select
 
 
@@ -90,6 +83,7 @@ def scan_triples(
         by=None,
         alpha=alpha,
         min_rows=min_rows,
+        needs_pairs=False,
     )
     space = _triples_of(selection)
     threads = min(threads, len(space))
@@ -97,7 +91,8 @@ def scan_triples(
     if top_k is not None or min_score is None:
         check_room(min(len(space), top_k or len(space)), memory)
     context = Context(sort_columns(selection.columns), alpha, math.inf)
-    _warn_if_long(len(space), len(space) * seconds(context.size) / threads)
+    remedy = 'target, columns or alpha="auto"'
+    warn_if_long(len(space), "triple", len(space) * seconds(context.size), threads, remedy)
 
     job = TripleJob(context, space, top_k, min_score, min_rows)
     with compile_notice():
@@ -118,7 +113,7 @@ def _triples_of(selection: Selection) -> Triples:
     else:
         space, need = all_triples(len(selection.columns)), "at least three usable columns"
     if not len(space):
-        usable = listing([repr(label) for label in selection.labels])
+        usable = listing([repr(label) for label in selection.labels]) or "none"
         raise ValueError(f"There is no triple to score: that needs {need}. Usable: {usable}.")
     return space
 
@@ -127,14 +122,6 @@ def _memory_for_result(selection: Selection, alpha: float, threads: int) -> floa
     size = size_of(selection.columns, alpha, math.inf)
     # A triple's scratch space is within what U-MIC needs for three columns.
     return check_working_memory(["umic"], size, len(selection.columns) + 3 * threads, threads)
-
-
-def _warn_if_long(triples: int, seconds: float) -> None:
-    if seconds > LONG_SECONDS:
-        warn(
-            f"Scoring {triples:,} triples will take about {math.ceil(seconds / 60):,} minutes. "
-            'To shorten it, use target, columns or alpha="auto".'
-        )
 
 
 def _ranked_frame(labels: pd.Index, space: Triples, rows: Rows) -> pd.DataFrame:

@@ -4,9 +4,20 @@ from typing import TypeVar
 
 import pandas as pd
 
+from umic_miner._columns.frames import as_frame
 from umic_miner._messages import warn
 
 Rows = TypeVar("Rows", pd.DataFrame, pd.Series)
+
+
+def aligned_tables(data: object, other: object | None) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    frame = as_frame(data)
+    if other is None:
+        return frame, None
+    if isinstance(other, pd.Series):
+        other = other.to_frame()
+    on_index = isinstance(data, pd.DataFrame) and isinstance(other, pd.DataFrame)
+    return align_rows(frame, as_frame(other, "other"), ("data", "other"), on_index=on_index)
 
 
 def align_rows(

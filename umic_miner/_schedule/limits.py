@@ -21,11 +21,12 @@ def check_working_memory(measures: Iterable[str], size: Size, columns: int, thre
     per_thread = 64 * size.points + max(visit.thread_bytes(size) for visit in visits)
     needed, memory = columns * per_column + threads * per_thread, usable_memory()
     if needed > memory:
+        uses_c = any(v.thread_bytes(size._replace(c=1)) < v.thread_bytes(size) for v in visits)
         raise MemoryError(
             f"Scoring {columns:,} columns of {size.points:,} rows on grids of up to "
             f"{size.budget:,} cells needs about {_gigabytes(needed)} of memory, and there is "
-            f'{_gigabytes(memory)}. Use alpha="auto" or a smaller alpha, a smaller c, fewer '
-            "columns or rows, or a lower n_jobs."
+            f'{_gigabytes(memory)}. Use alpha="auto" or a smaller alpha, '
+            f"{'a smaller c, ' * uses_c}fewer columns or rows, or a lower n_jobs."
         )
     return memory - needed
 
@@ -44,15 +45,16 @@ def check_result_memory(rows: int, measures: int, memory: float, *, so_far: bool
         )
 
 
-def warn_if_long(pairs: int, seconds: float, workers: int, *, pruned: bool) -> None:
+def warn_if_long(
+    count: int, unit: str, seconds: float, cores: int, remedy: str, *, pruned: bool = False
+) -> None:
     """`seconds` is the estimate for one core."""
-    seconds /= min(workers, pairs)
+    seconds /= min(cores, count)
     if seconds > LONG_SECONDS:
         warn(
-            f"Scoring {pairs:,} pair{'s' * (pairs > 1)} will take "
-            f"{'up to ' * pruned}about {_duration(seconds)} on {workers} "
-            f'core{"s" * (workers > 1)}. To shorten it, use alpha="auto", measures=["umic"] '
-            "or top_k."
+            f"Scoring {count:,} {unit}{'s' * (count > 1)} will take "
+            f"{'up to ' * pruned}about {_duration(seconds)} on {cores} core{'s' * (cores > 1)}. "
+            f"To shorten it, use {remedy}."
         )
 
 

@@ -1,4 +1,4 @@
-"""The pairs of a scan, numbered in the order that breaks ties. They are never all listed."""
+"""A scan's pairs or triples, numbered in the order that breaks ties, and never all listed."""
 
 from dataclasses import dataclass
 
@@ -52,3 +52,33 @@ class ListedPairs:
 
 
 PairSpace = AllPairs | CrossPairs | ListedPairs
+
+
+@dataclass(frozen=True)
+class Triples:
+    """Each of `xs` with the last few pairs of `rest`, numbered in the order that breaks ties."""
+
+    xs: np.ndarray
+    rest: np.ndarray
+    ends: np.ndarray  # for each x, the number after its last triple
+
+    def __len__(self) -> int:
+        return int(self.ends[-1]) if len(self.ends) else 0
+
+    def take(self, numbers: np.ndarray) -> np.ndarray:
+        """One line of three columns per number."""
+        pairs, x = AllPairs(len(self.rest)), np.searchsorted(self.ends, numbers, side="right")
+        y, z = pairs.take(len(pairs) - (self.ends[x] - numbers))
+        return np.column_stack([self.xs[x], self.rest[y], self.rest[z]])
+
+
+def all_triples(columns: int) -> Triples:
+    """Every column with every pair of later ones."""
+    every = np.arange(columns)
+    later = every[::-1]
+    return Triples(every, every, np.cumsum(later * (later - 1) // 2))
+
+
+def target_triples(targets: np.ndarray, rest: np.ndarray) -> Triples:
+    """Each target with every pair of the rest."""
+    return Triples(targets, rest, len(AllPairs(len(rest))) * np.arange(1, len(targets) + 1))

@@ -1,4 +1,4 @@
-"""The triples of a scan: their numbering, their tasks and their ranking."""
+"""Scoring and ranking the triples of a scan."""
 
 import contextlib
 import functools
@@ -17,7 +17,7 @@ from umic_miner._schedule.plan import spans
 from umic_miner._schedule.progress import progress_bar
 from umic_miner._schedule.ranking import Ranking
 from umic_miner._schedule.rows import Rows
-from umic_miner._schedule.spaces import AllPairs
+from umic_miner._schedule.spaces import Triples
 from umic_miner._schedule.tasks import CONSTANT, TOO_FEW_ROWS, Span
 from umic_miner._schedule.threads import Threads
 
@@ -26,36 +26,6 @@ _REASONS = {
     kernels.CONSTANT: CONSTANT,
     kernels.TOO_MANY_LEVELS: "too many levels for the grid budget",
 }
-
-
-@dataclass(frozen=True)
-class Triples:
-    """Each of `xs` with the last few pairs of `rest`, numbered in the order that breaks ties."""
-
-    xs: np.ndarray
-    rest: np.ndarray
-    ends: np.ndarray  # for each x, the number after its last triple
-
-    def __len__(self) -> int:
-        return int(self.ends[-1])
-
-    def take(self, numbers: np.ndarray) -> np.ndarray:
-        """One line of three columns per number."""
-        pairs, x = AllPairs(len(self.rest)), np.searchsorted(self.ends, numbers, side="right")
-        y, z = pairs.take(len(pairs) - (self.ends[x] - numbers))
-        return np.column_stack([self.xs[x], self.rest[y], self.rest[z]])
-
-
-def all_triples(columns: int) -> Triples:
-    """Every column with every pair of later ones."""
-    every = np.arange(columns)
-    later = every[::-1]
-    return Triples(every, every, np.cumsum(later * (later - 1) // 2))
-
-
-def target_triples(targets: np.ndarray, rest: np.ndarray) -> Triples:
-    """Each target with every pair of the rest."""
-    return Triples(targets, rest, len(AllPairs(len(rest))) * np.arange(1, len(targets) + 1))
 
 
 @dataclass(frozen=True)

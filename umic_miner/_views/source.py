@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from umic_miner._columns.align import aligned_tables
 from umic_miner._columns.encode import Encoded, UnusableColumn, encode
+from umic_miner._columns.groups import split_groups
 from umic_miner._messages import suggestion, warn
-from umic_miner._selection import aligned_tables, split_groups
 from umic_miner._views.ranked import Ranked
 from umic_miner._views.scatter import Scatter, scatter_of
 

@@ -42,29 +42,19 @@ def read_table(
     ValueError names the option that settles it. Lines that are left out, a guessed code page
     and columns that are nearly numbers are reported as warnings.
 
-    Parameters
-    ----------
-    path
-        A local file. Its content, not its ending, tells the format.
-    transpose
-        Each row is a variable, with its name in the first field.
-    header
-        Whether the table's first line holds names. Without one, columns are numbered from 0.
-    skip_rows
-        How many lines stand above the table.
-    sheet
-        The name of a workbook's sheet. By default, the first that holds a table.
-    encoding
-        The code page of a text file, such as "cp1251".
-    separator
-        The character between fields.
-    decimal
-        The decimal mark. The other of "." and "," then sets off thousands.
-    date_order
-        The order of day, month and year in dates such as 01/02/03.
-    missing
-        The texts that mean a missing value, in place of NA, n/a, - and their like. An empty
-        cell is always missing.
+    Args:
+        path: A local file. Its content, not its ending, tells the format.
+        transpose: Each row is a variable, with its name in the first field.
+        header: Whether the table's first line holds names. Without one, columns are numbered
+            from 0.
+        skip_rows: How many lines stand above the table.
+        sheet: The name of a workbook's sheet. By default, the first that holds a table.
+        encoding: The code page of a text file, such as "cp1251".
+        separator: The character between fields.
+        decimal: The decimal mark. The other of "." and "," then sets off thousands.
+        date_order: The order of day, month and year in dates such as 01/02/03.
+        missing: The texts that mean a missing value, in place of NA, n/a, - and their like. An
+            empty cell is always missing.
     """
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must name a file; got {type(path).__name__}.")
