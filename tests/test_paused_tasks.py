@@ -23,7 +23,7 @@ from umic_miner._measures import adjusted, mine, significance, steps
 from umic_miner._measures.table import MEASURES
 from umic_miner._schedule import drive, plan
 
-SEARCHES = range(2, 19)  # the numbers of rows that 400 points allow
+SEARCHES = range(4, 38)  # 400 points allow 2 to 18 rows, in two orientations
 
 
 @pytest.fixture
@@ -53,12 +53,12 @@ def interrupt(scan, monkeypatch):
 
 @pytest.fixture
 def searched(monkeypatch):
-    """The numbers of rows with which this process looks for MIC's grid."""
+    """The searches for MIC's grid that this process makes."""
     found, hopeful = [], mine._hopeful_searches
 
-    def recorded(context, pairs, rows, floors):
-        found.extend(rows)
-        return hopeful(context, pairs, rows, floors)
+    def recorded(context, pairs, searches, floors):
+        found.extend(searches)
+        return hopeful(context, pairs, searches, floors)
 
     monkeypatch.setattr(mine, "_hopeful_searches", recorded)
     return found

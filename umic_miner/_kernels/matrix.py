@@ -18,13 +18,13 @@ def oriented_entries(
     batch: Batch,
     grids: Grids,
     equi: bool,
-    row_range: tuple[int, int],
+    searches: tuple[int, int],
     entries: np.ndarray,
 ) -> None:
     """entries[pair, 0] equipartitions y and entries[pair, 1] x, each in `shapes` order.
 
-    All pairs have one budget, and no fixed bins. `entries` holds the shapes whose rows are in the
-    half-open `row_range`. With `equi`, only those of the equicharacteristic matrix are written.
+    All pairs have one budget, and no fixed bins. An entry is written only if 2 * rows + flipped is
+    in the range `searches` and, with `equi`, if the equicharacteristic matrix has it.
     """
     for pair in range(len(batch.xs)):
         x, y = align(columns, batch, pair)
@@ -33,12 +33,12 @@ def oriented_entries(
             along, across = (y, x) if flipped else (x, y)
             find_reach(along.group, along.partner, grids.reach[0])
             written = 0
-            for most_rows in range(row_range[0], min(row_range[1], budget // 2 + 1)):
+            for most_rows in range(2, budget // 2 + 1):
                 if batch.stop[0]:
                     return
                 most_columns = budget // most_rows
                 wanted = min(most_columns, most_rows - 1 + flipped) if equi else most_columns
-                if wanted >= 2:
+                if wanted >= 2 and searches[0] <= 2 * most_rows + flipped < searches[1]:
                     rows = make_rows(across, most_rows, grids)
                     counts = count_superclumps(along, grids.reach[0], rows, most_columns, grids)
                     scores = entries[pair, flipped, written : written + wanted - 1]

@@ -41,13 +41,13 @@ def rule_out(
     batch: Batch,
     grids: Grids,
     space: np.ndarray,
-    row_range: tuple[int, int],
+    searches: tuple[int, int],
     floors: np.ndarray,
     hopeful: np.ndarray,
 ) -> None:
     """hopeful[pair, 2 * rows + flipped] = whether that search might beat the pair's floor.
 
-    Only the numbers of rows in the half-open `row_range` are looked at.
+    Only the range `searches` is written.
     """
     table = grids.program.table
     for pair in range(len(batch.xs)):
@@ -60,9 +60,11 @@ def rule_out(
         for flipped in range(2):
             along, across = (y, x) if flipped else (x, y)
             _count_wide_strips(across.partner, grids, strips)
-            for most_rows in range(row_range[0], min(row_range[1], budget // 2 + 1)):
+            for most_rows in range(2, budget // 2 + 1):
                 if batch.stop[0]:
                     return
+                if not searches[0] <= 2 * most_rows + flipped < searches[1]:
+                    continue
                 rows = equipartition(across.group, across.starts, most_rows, grids.row_cuts)
                 row_cuts, most_columns = grids.row_cuts[: rows + 1], budget // most_rows
                 hopeful[pair, 2 * most_rows + flipped] = not (

@@ -12,7 +12,7 @@ from umic_miner._kernels.mic import mic_above
 from umic_miner._measures import costs
 from umic_miner._measures.characteristic import Layout, Matrices, layout
 from umic_miner._measures.context import Context, Pairs, Scores, Size
-from umic_miner._measures.steps import pair_by_pair, rows_by_rows
+from umic_miner._measures.steps import pair_by_pair, search_by_search
 
 _ENTRIES_AT_ONCE = 2**20
 
@@ -42,8 +42,8 @@ def mic_or_floor(context: Context, pairs: Pairs, floors: np.ndarray) -> np.ndarr
 def _best_grid(context: Context, pairs: Pairs, floors: np.ndarray) -> np.ndarray:
     name, best = f"best grid above {floors.max(initial=0)}", floors
 
-    def search(rows: range) -> Scores:
-        scores, hopeful = best.copy(), _hopeful_searches(context, pairs, rows, best)
+    def make(searches: range) -> Scores:
+        scores, hopeful = best.copy(), _hopeful_searches(context, pairs, searches, best)
         searched = np.flatnonzero(hopeful.any(axis=1))
         if len(searched):
             batch, found = context.batch(pairs[searched]), np.empty(len(searched))
@@ -52,23 +52,22 @@ def _best_grid(context: Context, pairs: Pairs, floors: np.ndarray) -> np.ndarray
             scores[searched] = found
         return {"best": scores}
 
-    for found in rows_by_rows(name, context, pairs, costs.mic(context.size), search):
+    for _, found in search_by_search(name, context, pairs, costs.mic(context.size), make):
         best = found["best"]
     return best
 
 
 def _hopeful_searches(
-    context: Context, pairs: Pairs, rows: range, floors: np.ndarray
+    context: Context, pairs: Pairs, searches: range, floors: np.ndarray
 ) -> np.ndarray:
     hopeful = np.zeros((len(pairs), context.size.budget + 2), bool)
-    hopeful[:, 2 * rows.start : 2 * rows.stop] = True
+    hopeful[:, searches.start : searches.stop] = True
     tried = strips.worth_trying(pairs.n, floors)
     if tried.any():
         batch, found = context.batch(pairs[tried]), np.zeros_like(hopeful[tried])
         grids, space = grids_for(context, pairs), strips.strips_space(context.size.points)
-        strips.rule_out(
-            context.columns, batch, grids, space, (rows.start, rows.stop), floors[tried], found
-        )
+        ends = (searches.start, searches.stop)
+        strips.rule_out(context.columns, batch, grids, space, ends, floors[tried], found)
         hopeful[tried] = found
     return hopeful
 
@@ -137,15 +136,21 @@ def matrices_of(
 def _oriented_entries(
     context: Context, pairs: Pairs, shapes: Layout, grids: Grids, equi: bool
 ) -> np.ndarray:
-    def search(rows: range) -> Scores:
-        count = np.count_nonzero((shapes.y_bins >= rows.start) & (shapes.y_bins < rows.stop))
-        entries, batch = np.zeros((len(pairs), 2, count)), context.batch(pairs)
-        oriented_entries(context.columns, batch, grids, equi, (rows.start, rows.stop), entries)
-        return {"entries": entries.ravel()}
+    entries = np.zeros((len(pairs), 2, len(shapes.y_bins)))
+    search_of = 2 * shapes.y_bins + np.arange(2)[:, None]
+
+    def given_by(searches: range) -> np.ndarray:
+        return (searches.start <= search_of) & (search_of < searches.stop)
+
+    def make(searches: range) -> Scores:
+        ends = (searches.start, searches.stop)
+        oriented_entries(context.columns, context.batch(pairs), grids, equi, ends, entries)
+        return {"entries": entries[:, given_by(searches)].ravel()}
 
     name, cost = ("equi matrix", costs.equi_matrix) if equi else ("matrix", costs.matrix)
-    found = rows_by_rows(name, context, pairs, cost(context.size), search)
-    return np.concatenate([part["entries"].reshape(len(pairs), 2, -1) for part in found], axis=2)
+    for searches, found in search_by_search(name, context, pairs, cost(context.size), make):
+        entries[:, given_by(searches)] = found["entries"].reshape(len(pairs), -1)
+    return entries
 
 
 def matrices_of_one(context: Context, pair: Pairs, *, equi: bool) -> Matrices:

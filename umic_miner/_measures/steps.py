@@ -26,25 +26,25 @@ def pair_by_pair(
     return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
 
 
-def rows_by_rows(
-    name: str, context: Context, pairs: Pairs, seconds: float, search: Callable[[range], Scores]
-) -> Iterator[Scores]:
-    """`search(rows)` tries the grids with those numbers of rows; all take `seconds` for a pair.
+def search_by_search(
+    name: str, context: Context, pairs: Pairs, seconds: float, make: Callable[[range], Scores]
+) -> Iterator[tuple[range, Scores]]:
+    """`make(searches)` makes some of MIC's searches, all of which take `seconds` for a pair.
 
-    Each search starts only when the one before it has been taken.
+    A search is numbered 2 * rows + flipped. Each is made only once the one before has been taken.
     """
-    every = range(2, context.size.budget // 2 + 1)
+    every = range(4, 2 * (context.size.budget // 2 + 1))
     if _in_one_piece(pairs, seconds):
-        yield search(every)
+        yield every, make(every)
         return
     longest = len(every) * STEP_SECONDS / (len(pairs) * seconds)
     first = every.start
     while first < every.stop:
         # Few rows allow many columns, so the first searches are by far the slowest.
-        rows = range(first, min(first + max(int(min(first / 4, longest)), 1), every.stop))
-        step = f"{name}, {rows.start} to {rows.stop} rows"
-        yield _noted(step, context, pairs, functools.partial(search, rows))
-        first = rows.stop
+        some = range(first, min(first + max(int(min(first / 8, longest)), 1), every.stop))
+        step = f"{name}, searches {some.start} to {some.stop}"
+        yield some, _noted(step, context, pairs, functools.partial(make, some))
+        first = some.stop
 
 
 def _in_one_piece(pairs: Pairs, seconds: float) -> bool:
