@@ -6,7 +6,6 @@ memory is its own. The tables are in $UMIC_REFERENCE_DIR/data. Needs Linux or ma
 
 import argparse
 import multiprocessing
-import os
 import resource
 import statistics
 import sys
@@ -21,6 +20,8 @@ import numpy as np
 import pandas as pd
 
 import umic_miner as um
+from printing import chosen_parts
+from workloads import NoData, public
 
 DASK_SECONDS = 60
 
@@ -38,8 +39,7 @@ class Measured(NamedTuple):
 
 def public_table(name, fraction):
     """The first columns of a table: enough for that fraction of its pairs."""
-    file = Path(os.environ["UMIC_REFERENCE_DIR"], "data", f"{name}.csv")
-    table = um.read_table(file, transpose=True, header=False)
+    table = public(f"{name}.csv")
     return table.iloc[:, : round(table.shape[1] * fraction**0.5)]
 
 
@@ -135,20 +135,15 @@ def timed_scan(table, **options):
 
 
 def main():
-    parts = {part.__name__: part for part in (genes, spellman, dask)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help="default: all three")
     parser.add_argument("--fraction", type=float, default=1.0, help="of the pairs, for a trial")
     parser.add_argument("--rounds", type=int, default=1, help="of the Dask comparison")
-    parser.add_argument("--folder", default=".", help="for the output: a disk with 8 GB free")
-    settings = parser.parse_args()
-    if unknown := set(settings.parts) - set(parts):
-        parser.error(f"there is no part {min(unknown)!r}; choose from {', '.join(parts)}")
-    for name in settings.parts or parts:
-        if name != "dask" and not os.environ.get("UMIC_REFERENCE_DIR"):
-            print(f"Skipping {name}: UMIC_REFERENCE_DIR does not point to the public data")
-        else:
-            parts[name](settings)
+    parts, settings = chosen_parts(parser, genes, spellman, dask)
+    for part in parts:
+        try:
+            part(settings)
+        except NoData as reason:
+            print(f"Skipping {part.__name__}: {reason}")
 
 
 if __name__ == "__main__":
