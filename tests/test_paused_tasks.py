@@ -19,7 +19,7 @@ from streaming import (
 from tables import planted
 from umic_miner import _job
 from umic_miner._io.spill import saver
-from umic_miner._measures import adjusted, mine, significance, steps
+from umic_miner._measures import adjusted, mic, significance, steps
 from umic_miner._measures.table import MEASURES
 from umic_miner._schedule import drive, plan
 
@@ -54,13 +54,13 @@ def interrupt(scan, monkeypatch):
 @pytest.fixture
 def searched(monkeypatch):
     """The searches for MIC's grid that this process makes."""
-    found, hopeful = [], mine._hopeful_searches
+    found, hopeful = [], mic._hopeful_searches
 
     def recorded(context, pairs, searches, floors):
         found.extend(searches)
         return hopeful(context, pairs, searches, floors)
 
-    monkeypatch.setattr(mine, "_hopeful_searches", recorded)
+    monkeypatch.setattr(mic, "_hopeful_searches", recorded)
     return found
 
 

@@ -9,7 +9,8 @@ from tables import messy, planted
 from umic_miner._columns.encode import encode
 from umic_miner._columns.prepare import sort_columns
 from umic_miner._measures.context import Context, stop_flag
-from umic_miner._measures.mine import family, mic_or_floor
+from umic_miner._measures.family import family
+from umic_miner._measures.mic import mic_or_floor
 from umic_miner._schedule import drive
 
 

@@ -12,7 +12,7 @@ from umic_miner._columns.encode import Encoded
 from umic_miner._columns.prepare import sort_columns
 from umic_miner._measures.characteristic import Matrices
 from umic_miner._measures.context import Context, size_of
-from umic_miner._measures.mine import matrices_of_one
+from umic_miner._measures.family import matrices_of_one
 from umic_miner._options import check_alpha, check_c
 from umic_miner._pair import visit_pair
 from umic_miner._schedule.limits import check_working_memory

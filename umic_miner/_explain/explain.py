@@ -7,7 +7,7 @@ from umic_miner._columns.ordered import Ordered, order_pair
 from umic_miner._explain.edges import edges_of
 from umic_miner._explain.results import Explanation, Grid
 from umic_miner._measures.context import Context, Pairs, Scores
-from umic_miner._measures.mine import matrices_of, summaries
+from umic_miner._measures.family import matrices_of, summaries
 from umic_miner._measures.table import rounded, score
 from umic_miner._measures.winners import Winner, mic_winner, umic_winner
 from umic_miner._messages import warn

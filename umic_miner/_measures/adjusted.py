@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from umic_miner._measures import costs, mine
+from umic_miner._measures import costs
 from umic_miner._measures.context import Context, Pairs, Scores, Size
+from umic_miner._measures.mic import mic_or_floor
 from umic_miner._measures.shuffles import null_draws, tie_free
 
 _STANDARD_ERROR = 0.005  # of E; shuffling goes on until it is this small
@@ -22,7 +23,7 @@ def mic_adjusted(context: Context, pairs: Pairs) -> Scores:
 
 
 def _mic(context: Context, pairs: Pairs) -> np.ndarray:
-    return mine.mic(context, pairs)["mic"]
+    return mic_or_floor(context, pairs, np.zeros(len(pairs)))
 
 
 def _expected(context: Context, pairs: Pairs) -> np.ndarray:

@@ -5,7 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from umic_miner._measures import adjusted, correlation, costs, denoised, mine, opinions, uniform
+from umic_miner._measures import (
+    adjusted,
+    correlation,
+    costs,
+    denoised,
+    family,
+    grids,
+    mic,
+    opinions,
+    uniform,
+)
 from umic_miner._measures.context import Context, Pairs, Scores, Size
 from umic_miner._measures.steps import pair_by_pair
 
@@ -36,8 +46,8 @@ class Measure:
     signed: bool = False
 
 
-_MATRIX = Pass(mine.family, costs.matrix, mine.scratch_bytes)
-_EQUI_MATRIX = Pass(mine.equi_family, costs.equi_matrix, mine.scratch_bytes)
+_MATRIX = Pass(family.family, costs.matrix, grids.scratch_bytes)
+_EQUI_MATRIX = Pass(family.equi_family, costs.equi_matrix, grids.scratch_bytes)
 _DENOISED = Pass(
     denoised.umic_denoised, denoised.seconds, denoised.scratch_bytes, uniform.column_bytes
 )
@@ -53,8 +63,8 @@ MEASURES: dict[str, Measure] = {
     "gmic": Measure(_MATRIX),
     "mic_e": Measure(_EQUI_MATRIX),
     "tic_e": Measure(_EQUI_MATRIX),
-    "mic_adjusted": Measure(Pass(adjusted.mic_adjusted, adjusted.seconds, mine.scratch_bytes)),
-    "mic": Measure(Pass(mine.mic, costs.mic, mine.scratch_bytes)),
+    "mic_adjusted": Measure(Pass(adjusted.mic_adjusted, adjusted.seconds, grids.scratch_bytes)),
+    "mic": Measure(Pass(mic.mic, costs.mic, grids.scratch_bytes)),
     "umic_denoised": Measure(_DENOISED),
     "umic": Measure(Pass(uniform.umic, costs.umic, *_UMIC_MEMORY)),
     "umic_rank": Measure(Pass(uniform.umic_rank, costs.umic, *_UMIC_MEMORY)),

@@ -12,7 +12,7 @@ from umic_miner._kernels.budget import grid_budget
 from umic_miner._kernels.uniform import cuts_length
 from umic_miner._kernels.winner import even_cuts, trace_best_grid
 from umic_miner._measures.context import Context, Pairs
-from umic_miner._measures.mine import grids_for
+from umic_miner._measures.grids import grids_for
 from umic_miner._measures.table import score
 
 _TIED = 1e-10  # above the rounding of the kernels' logarithms

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from umic_miner._measures import mine
 from umic_miner._measures.context import Context, Pairs, Scores
+from umic_miner._measures.mic import mic_or_floor
 from umic_miner._measures.notebook import Notebook, Notes, TimeIsUp
 from umic_miner._measures.significance import PermutationTest
 from umic_miner._measures.table import rounded, score, sort_key
@@ -149,5 +149,5 @@ def _ranking_scores(rank_by: str, context: Context, pairs: Pairs, threshold: flo
         if rank_by == "nonlinearity":
             known = score(context, pairs, ["pearson"])
             floors += np.nan_to_num(known["pearson"] ** 2, nan=np.inf)
-        known["mic"] = rounded(mine.mic_or_floor(context, pairs, floors))
+        known["mic"] = rounded(mic_or_floor(context, pairs, floors))
     return score(context, pairs, [rank_by], known)
