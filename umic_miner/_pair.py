@@ -53,7 +53,7 @@ def _score_pair(name: str, x: object, y: object, alpha: float, c: float, min_row
             return math.nan
         return float(score(context, pair, [name])[name][0]) if pair.varied[0] else 0.0
 
-    return visit_pair(encode_pair(x, y, alpha), alpha, c, [name], value)
+    return visit_pair(encode_pair(*aligned_pair(x, y), alpha), alpha, c, [name], value)
 
 
 def aligned_pair(x: object, y: object) -> tuple[pd.Series, pd.Series]:
@@ -62,10 +62,10 @@ def aligned_pair(x: object, y: object) -> tuple[pd.Series, pd.Series]:
     return align_rows(as_series(x, "x"), as_series(y, "y"), ("x", "y"), on_index=on_index)
 
 
-def encode_pair(x: object, y: object, alpha: float) -> list[Encoded]:
-    """Two variables as numbers, row for row."""
+def encode_pair(x: pd.Series, y: pd.Series, alpha: float) -> list[Encoded]:
+    """Two variables whose rows match, as numbers."""
     encoded = {}
-    for name, column in zip("xy", aligned_pair(x, y), strict=True):
+    for name, column in (("x", x), ("y", y)):
         try:
             encoded[name] = encode(column)
             check_levels(encoded[name], alpha)

@@ -37,11 +37,10 @@ def check_request(arguments: Mapping[str, Any]) -> Request:
         client=_call(check_executor, arguments),
         progress=check_progress(arguments["progress"]),
     )
-    checked = {"alpha": scoring.alpha, "min_rows": scoring.min_rows}
+    checked = {"alpha": scoring.alpha, "min_rows": scoring.min_rows, "needs_pairs": True}
     return Request(_call(select, {**arguments, **checked}), scoring, execution)
 
 
 def _call(check: Callable[..., Checked], arguments: Mapping[str, Any]) -> Checked:
     """Give a function the arguments that it names."""
-    named = inspect.signature(check).parameters
-    return check(**{name: value for name, value in arguments.items() if name in named})
+    return check(**{name: arguments[name] for name in inspect.signature(check).parameters})

@@ -50,7 +50,7 @@ def select(
     by: Labels | None,
     alpha: float,
     min_rows: int,
-    needs_pairs: bool = True,
+    needs_pairs: bool,
 ) -> Selection:
     _refuse_contradictions(columns=columns, target=target, other=other, pairs=pairs)
     frame, second = aligned_tables(data, other)

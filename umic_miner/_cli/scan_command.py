@@ -51,8 +51,8 @@ def _scan(table: pd.DataFrame, output: str | None, options: dict[str, Any]) -> N
     elif output == "-":
         with tempfile.TemporaryDirectory(prefix="umic-miner-") as folder:
             written = umic_miner.scan_to_parquet(table, Path(folder, "pairs.parquet"), **options)
-            with contextlib.closing(read_row_groups(written.path)) as parts:
-                print_csv(parts)
+            with contextlib.closing(read_row_groups(written.path)) as groups:
+                print_csv(group.to_pandas() for group in groups)
     else:
         written = umic_miner.scan_to_parquet(table, output, **options)
         if written.resumed:

@@ -37,7 +37,7 @@ def explain(x: object, y: object, *, alpha: Alpha = 0.6, c: float | None = 15) -
     """
     exponent, clumps = check_alpha(alpha), check_c(c)
     xs, ys = aligned_pair(x, y)
-    columns = encode_pair(xs.reset_index(drop=True), ys.reset_index(drop=True), exponent)
+    columns = encode_pair(xs, ys, exponent)
     x_axis, y_axis = order_pair(columns)
     _check_points(x_axis, y_axis)
 

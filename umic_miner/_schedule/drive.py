@@ -46,7 +46,7 @@ def drive(
 
     def fresh() -> Iterator[Assignment]:
         for group, wholes in enumerate(undone):
-            for span in spans(_without(wholes, paused), group_seconds(job, group), runner):
+            for span in spans(_without(paused, group, wholes), group_seconds(job, group), runner):
                 threshold = max(collector.threshold(group), head_starts.get(group, -math.inf))
                 yield Assignment(span, threshold)
 
@@ -80,10 +80,8 @@ class _Backlog(Iterator[Task[Piece | Assignment]]):
         return functools.partial(score_span, work)
 
 
-def _without(wholes: Sequence[Span], paused: Sequence[Assignment]) -> list[Span]:
-    rest = []
-    for whole in wholes:
-        begun = (work.span for work in paused if work.span.group == whole.group)
-        taken = Coverage((span.first, span.last) for span in begun)
-        rest += [Span(whole.group, *gap) for gap in taken.gaps(whole.first, whole.last)]
-    return rest
+def _without(paused: Sequence[Assignment], group: int, wholes: Sequence[Span]) -> list[Span]:
+    begun = Coverage(
+        (work.span.first, work.span.last) for work in paused if work.span.group == group
+    )
+    return [Span(group, *gap) for whole in wholes for gap in begun.gaps(whole.first, whole.last)]

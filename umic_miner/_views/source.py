@@ -11,6 +11,7 @@ import pandas as pd
 from umic_miner._columns.align import aligned_tables
 from umic_miner._columns.encode import Encoded, UnusableColumn, encode
 from umic_miner._columns.groups import split_groups
+from umic_miner._io.writing.parquet import as_written
 from umic_miner._messages import suggestion, warn
 from umic_miner._views.ranked import Ranked
 from umic_miner._views.scatter import Scatter, scatter_of
@@ -51,12 +52,12 @@ class Source:
             )
         groups, rows = split_groups(self.frame, [self._xs.position(name) for name in by])
         assert groups is not None
-        return dict(zip(map(_as_written, groups), rows, strict=True))
+        return dict(zip(map(as_written, groups), rows, strict=True))
 
     def _rows_of(self, group: Hashable) -> np.ndarray | slice:
-        if _as_written(group) not in self._groups:
+        if as_written(group) not in self._groups:
             raise ValueError(f"data has no group {group!r}; pass the table that was scanned.")
-        return self._groups[_as_written(group)]
+        return self._groups[as_written(group)]
 
     def _compare(self, row: Mapping[str, Any], scatter: Scatter) -> None:
         differs = row.get("n", scatter.n) != scatter.n or any(
@@ -76,25 +77,21 @@ class _Columns:
     def __init__(self, frame: pd.DataFrame, argument: str) -> None:
         self._frame, self._argument = frame, argument
         labels: Iterable[Hashable] = frame.columns
-        self._positions = {_as_written(label): index for index, label in enumerate(labels)}
+        self._positions = {as_written(label): index for index, label in enumerate(labels)}
 
     def position(self, label: Hashable) -> int:
-        if _as_written(label) not in self._positions:
+        if as_written(label) not in self._positions:
             raise ValueError(
                 f"{self._argument} has no column {label!r}; pass the table that was scanned."
                 + suggestion(label, self._frame.columns)
             )
-        return self._positions[_as_written(label)]
+        return self._positions[as_written(label)]
 
     def encoded(self, label: Hashable) -> Encoded:
         try:
             return encode(self._frame.iloc[:, self.position(label)])
         except UnusableColumn as reason:
             raise ValueError(f"{label!r} cannot be drawn: {reason}.") from None
-
-
-def _as_written(label: Hashable) -> str:
-    return str(label).encode("utf-8", "backslashreplace").decode()
 
 
 def _subset(column: Encoded, rows: np.ndarray | slice) -> Encoded:

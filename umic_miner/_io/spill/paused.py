@@ -19,7 +19,7 @@ def write_paused(stream: BinaryIO, scan: str, tasks: Sequence[Assignment]) -> No
             steps[step] = {name: len(values) for name, values in scores.items()}
             arrays += [values.astype("<f8").tobytes() for values in scores.values()]
         entries.append({"span": astuple(task.span), "threshold": task.threshold, "steps": steps})
-    write_records(stream, {"scan": scan, "tasks": entries}, filter(None, arrays))
+    write_records(stream, {"scan": scan, "tasks": entries}, arrays)
 
 
 def read_paused(file: Path) -> tuple[str, list[Assignment]]:

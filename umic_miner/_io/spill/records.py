@@ -22,8 +22,8 @@ class Damaged(ValueError):
 
 def write_records(stream: BinaryIO, header: dict[str, Any], records: Iterable[bytes]) -> None:
     checksum = 0
-    # The empty record shows that nothing was cut off.
-    for record in itertools.chain([json.dumps(header).encode()], records, [b""]):
+    # The one empty record shows that nothing was cut off, so any others are left out.
+    for record in itertools.chain([json.dumps(header).encode()], filter(None, records), [b""]):
         checksum = zlib.crc32(record, checksum)
         stream.write(_HEAD.pack(len(record), checksum))
         stream.write(record)

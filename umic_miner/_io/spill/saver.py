@@ -19,9 +19,11 @@ class Saver:
 
     def __init__(self, store: Store, checkpoint: Checkpoint | None) -> None:
         self._store, self._checkpoint = store, checkpoint
-        found = checkpoint.load_paused() if checkpoint else []
+        found, saved = checkpoint.load_paused() if checkpoint else [], store.covered()
         # A kill can come between the saving of a finished task and the removal of its notes.
-        self._paused = {work.span: work for work in found if not store.has_part_of(work.span)}
+        self._paused = {
+            work.span: work for work in found if not saved.overlaps(store.coverage_of([work.span]))
+        }
         self._saved_at = time.monotonic()
         self._waiting: list[Piece] = []
         self._bytes = 0

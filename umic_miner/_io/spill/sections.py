@@ -21,7 +21,7 @@ class Section(NamedTuple):
 
 def write_section(stream: BinaryIO, section: Section) -> None:
     header: dict[str, Any] = section._asdict()
-    write_records(stream, header, filter(None, [header.pop("footer")]))
+    write_records(stream, header, [header.pop("footer")])
 
 
 def read_section(file: Path) -> Section:

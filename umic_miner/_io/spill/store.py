@@ -27,8 +27,9 @@ class Store:
     def covered(self) -> Coverage:
         return union(run.covered for run in self.runs)
 
-    def has_part_of(self, span: Span) -> bool:
-        return self.covered().overlaps(self._coverage([span]))
+    def coverage_of(self, spans: Iterable[Span]) -> Coverage:
+        pairs = len(self._job.space)
+        return Coverage((s.group * pairs + s.first, s.group * pairs + s.last) for s in spans)
 
     def tally(self) -> Tally:
         return _total(run.tally for run in self.runs)
@@ -47,7 +48,7 @@ class Store:
             )
             for group, alike in itertools.groupby(pieces, lambda piece: piece.span.group)
         )
-        covered = self._coverage(piece.span for piece in pieces)
+        covered = self.coverage_of(piece.span for piece in pieces)
         self._write(covered, _total(piece.tally for piece in pieces), blocks)
 
     def compact(self, abandon: threading.Event) -> None:
@@ -67,10 +68,6 @@ class Store:
         for run in chosen:
             self.runs.remove(run)
             run.file.unlink()
-
-    def _coverage(self, spans: Iterable[Span]) -> Coverage:
-        pairs = len(self._job.space)
-        return Coverage((s.group * pairs + s.first, s.group * pairs + s.last) for s in spans)
 
     def _merged(self, runs: Iterable[Run], start: Place | None = None) -> Iterator[Block]:
         sources = [read_blocks(run, self._job.score_names) for run in runs]

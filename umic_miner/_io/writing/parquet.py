@@ -3,7 +3,7 @@
 import io
 import itertools
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, BinaryIO
 
 import pandas as pd
@@ -38,6 +38,11 @@ def write_parquet(
     return rows
 
 
+def as_written(label: Hashable) -> str:
+    """A label as the file holds it."""
+    return str(label).encode("utf-8", "backslashreplace").decode()
+
+
 def _to_arrow(part: pd.DataFrame) -> pa.Table:
     return pa.table({name: _arrow_column(column) for name, column in part.items()})
 
@@ -49,6 +54,5 @@ def _arrow_column(column: pd.Series) -> pa.Array:
             return text.cast(pa.string())
     if is_text(column):
         codes, labels = column.factorize(use_na_sentinel=False)
-        encoded = [str(label).encode("utf-8", "backslashreplace") for label in labels]
-        return pa.array(encoded, pa.string()).take(codes)
+        return pa.array(list(map(as_written, labels)), pa.string()).take(codes)
     return pa.array(column, from_pandas=True)
