@@ -5,7 +5,6 @@ SIGKILL and restarted until it finishes. The two files must be equal. The genes 
 $UMIC_REFERENCE_DIR/data.
 """
 
-import argparse
 import contextlib
 import filecmp
 import multiprocessing
@@ -19,7 +18,7 @@ from pathlib import Path
 import numpy as np
 
 import umic_miner as um
-from printing import chosen_parts
+from printing import chosen_parts, parser_with_folder
 from workloads import NoData, public, uniform
 
 LIFE_SECONDS = (20, 30)  # of a process that is to be killed
@@ -96,7 +95,7 @@ def measure(workload, folder):
 
 
 def main():
-    workloads, settings = chosen_parts(argparse.ArgumentParser(description=__doc__), genes, long)
+    workloads, settings = chosen_parts(parser_with_folder(__doc__), genes, long)
     warnings.simplefilter("ignore")
     for workload in workloads:
         with tempfile.TemporaryDirectory(dir=settings.folder) as folder:

@@ -5,7 +5,6 @@
 It needs Playwright and `chromium` on PATH. WHO.csv is read from $UMIC_REFERENCE_DIR/data.
 """
 
-import os
 import shutil
 import statistics
 import sys
@@ -20,6 +19,7 @@ import pandas as pd
 from playwright.sync_api import Browser, sync_playwright
 
 import umic_miner as um
+from workloads import NoData, public
 
 # Milliseconds from the start of navigation until a frame has been drawn after loading.
 DRAWN = """() => new Promise(done =>
@@ -27,10 +27,10 @@ DRAWN = """() => new Promise(done =>
 
 
 def tables() -> Iterator[tuple[str, pd.DataFrame]]:
-    if folder := os.environ.get("UMIC_REFERENCE_DIR"):
-        yield "WHO", pd.read_csv(Path(folder) / "data" / "WHO.csv")
-    else:
-        print("WHO is skipped: UMIC_REFERENCE_DIR is not set.", file=sys.stderr)
+    try:
+        yield "WHO", public("WHO.csv")
+    except NoData as reason:
+        print(f"WHO is skipped: {reason}.", file=sys.stderr)
     rng = np.random.default_rng(0)
     x = rng.random(100_000)
     waves = {f"wave {k}": np.sin(3 * k * x) + rng.normal(0, 0.5, len(x)) for k in range(1, 6)}

@@ -4,7 +4,6 @@ Each measurement runs in a fresh process, after a small scan that loads the kern
 memory is its own. The tables are in $UMIC_REFERENCE_DIR/data. Needs Linux or macOS.
 """
 
-import argparse
 import multiprocessing
 import resource
 import statistics
@@ -20,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 import umic_miner as um
-from printing import chosen_parts
+from printing import chosen_parts, parser_with_folder
 from workloads import NoData, public
 
 DASK_SECONDS = 60
@@ -135,7 +134,7 @@ def timed_scan(table, **options):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_with_folder(__doc__)
     parser.add_argument("--fraction", type=float, default=1.0, help="of the pairs, for a trial")
     parser.add_argument("--rounds", type=int, default=1, help="of the Dask comparison")
     parts, settings = chosen_parts(parser, genes, spellman, dask)

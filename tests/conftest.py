@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+import umic_miner as um
+from streaming import OPTIONS, tied_table
 from umic_miner._schedule import drive
 
 
@@ -33,6 +35,21 @@ def output(tmp_path):
 def kept(tmp_path):
     """A checkpoint folder, yet to be created."""
     return tmp_path / "kept"
+
+
+@pytest.fixture
+def usual_table():
+    return tied_table()
+
+
+@pytest.fixture
+def scan(usual_table, output, kept):
+    """With a checkpoint."""
+
+    def scan(table=usual_table, path=output, **options):
+        return um.scan_to_parquet(table, path, checkpoint=kept, **OPTIONS | options)
+
+    return scan
 
 
 @pytest.fixture

@@ -79,8 +79,17 @@ def assert_finished(output, table=None, **options):
     assert_as_scan_writes(output, tied_table() if table is None else table, **OPTIONS | options)
 
 
-def press_control_c():
-    raise KeyboardInterrupt
+@contextlib.contextmanager
+def control_c_after(owner, name, calls):
+    """Ctrl-C comes once a function has been called so often, and must end the block."""
+
+    def press():
+        raise KeyboardInterrupt
+
+    with pytest.MonkeyPatch.context() as patch:
+        after(patch, owner, name, calls, press)
+        with pytest.raises(KeyboardInterrupt):
+            yield patch
 
 
 def names_in(folder):

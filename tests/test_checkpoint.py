@@ -14,9 +14,9 @@ from streaming import (
     after,
     assert_as_scan_writes,
     assert_finished,
+    control_c_after,
     killed_at,
     names_in,
-    press_control_c,
     shrink,
     tied_table,
 )
@@ -30,25 +30,14 @@ SAVED = 10 * PAIRS_PER_TASK
 
 
 @pytest.fixture
-def scan(output, kept):
-    def scan(table=None, **options):
-        table = tied_table() if table is None else table
-        return um.scan_to_parquet(table, output, checkpoint=kept, **OPTIONS | options)
-
-    return scan
-
-
-@pytest.fixture
-def interrupt(scan, monkeypatch):
+def interrupt(scan):
     """Run the scan, and press Ctrl-C after ten tasks."""
 
     def interrupt(**options):
-        with monkeypatch.context() as patch:
+        with control_c_after(drive, "score_span", 10) as patch:
             shrink(patch)
             patch.setattr(store, "MOST_RUNS", 100)
-            after(patch, drive, "score_span", 10, press_control_c)
-            with pytest.raises(KeyboardInterrupt):
-                scan(n_jobs=1, **options)
+            scan(n_jobs=1, **options)
 
     return interrupt
 
@@ -142,12 +131,10 @@ def test_shuffles_are_not_drawn_twice(scan, output, monkeypatch):
         return [type(whole)(0, 0, 1000), type(whole)(0, 1000, whole.last)]
 
     monkeypatch.setattr(PermutationTest, "draw_shared", recorded)
-    with monkeypatch.context() as patch:
+    with control_c_after(PermutationTest, "draw_shared", 1) as patch:
         patch.setattr(nulls, "SAVE_SECONDS", -1)
         patch.setattr(nulls, "spans", halves)
-        after(patch, PermutationTest, "draw_shared", 1, press_control_c)
-        with pytest.raises(KeyboardInterrupt):
-            scan(table, pvalues="mic", n_jobs=1)
+        scan(table, pvalues="mic", n_jobs=1)
     scan(table, pvalues="mic")
     assert len(drawn) > 1000
     assert sorted(drawn) == list(range(len(drawn)))

@@ -13,11 +13,10 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import umic_miner as um
+from streaming import ENVIRONMENT
 from umic_miner._cli import main
 from umic_miner._cli.notices import with_flags
 from umic_miner._io.writing import parts
-
-ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(um.__file__).parent.parent)}
 
 
 @pytest.fixture

@@ -7,13 +7,12 @@ import pytest
 
 import umic_miner as um
 from streaming import (
-    OPTIONS,
     after,
     assert_as_scan_writes,
     assert_finished,
+    control_c_after,
     killed_at,
     long_pair,
-    press_control_c,
     slow_down,
 )
 from tables import planted
@@ -27,13 +26,13 @@ SEARCHES = range(4, 38)  # 400 points allow 2 to 18 rows, in two orientations
 
 
 @pytest.fixture
-def scan(output, kept, monkeypatch):
+def usual_table():
+    return long_pair()
+
+
+@pytest.fixture
+def scan(scan, monkeypatch):
     slow_down(monkeypatch)
-
-    def scan(table=None, **options):
-        table = long_pair() if table is None else table
-        return um.scan_to_parquet(table, output, checkpoint=kept, **OPTIONS | options)
-
     return scan
 
 
@@ -43,10 +42,8 @@ def interrupt(scan, monkeypatch):
     monkeypatch.setattr(plan, "_MOST_PAIRS", 1)
 
     def interrupt(**options):
-        with monkeypatch.context() as patch:
-            after(patch, drive, "score_span", 5, press_control_c)
-            with pytest.raises(KeyboardInterrupt):
-                scan(n_jobs=1, **options)
+        with control_c_after(drive, "score_span", 5):
+            scan(n_jobs=1, **options)
 
     return interrupt
 
@@ -119,15 +116,13 @@ def test_no_search_is_made_twice_by_other_threads_in_other_tasks(
     assert_finished(output, table)
 
 
-def test_notes_that_outlive_their_task_are_ignored(scan, interrupt, output, kept, monkeypatch):
+def test_notes_that_outlive_their_task_are_ignored(scan, interrupt, output, kept):
     table = long_pair().assign(z=np.random.default_rng(1).random(400))
     interrupt(table=table)
     [file] = kept.glob("*.paused")
     notes = file.read_bytes()
-    with monkeypatch.context() as patch:
-        after(patch, saver.Saver, "add", 1, press_control_c)
-        with pytest.raises(KeyboardInterrupt):
-            scan(table, n_jobs=1)
+    with control_c_after(saver.Saver, "add", 1):
+        scan(table, n_jobs=1)
     file.write_bytes(notes)
     assert scan(table).resumed > 0
     assert_finished(output, table)

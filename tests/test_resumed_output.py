@@ -15,11 +15,10 @@ import umic_miner as um
 from streaming import (
     OPTIONS,
     PAIRS,
-    after,
     assert_finished,
+    control_c_after,
     killed_at,
     names_in,
-    press_control_c,
     shrink,
     tied_table,
 )
@@ -30,25 +29,18 @@ ROWS, SECTION = PAIRS - 1, 50
 
 
 @pytest.fixture
-def scan(output, kept, monkeypatch):
+def scan(scan, monkeypatch):
     shrink(monkeypatch)
-
-    def scan(table=None, path=output, **options):
-        table = tied_table() if table is None else table
-        return um.scan_to_parquet(table, path, checkpoint=kept, **OPTIONS | options)
-
     return scan
 
 
 @pytest.fixture
-def interrupt(scan, monkeypatch):
+def interrupt(scan):
     """Run the scan, and press Ctrl-C when it has saved so many further sections."""
 
     def interrupt(sections=3, **options):
-        with monkeypatch.context() as patch:
-            after(patch, draft, "append_parts", sections, press_control_c)
-            with pytest.raises(KeyboardInterrupt):
-                scan(**options)
+        with control_c_after(draft, "append_parts", sections):
+            scan(**options)
 
     return interrupt
 
