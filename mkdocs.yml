@@ -43,6 +43,7 @@ nav:
       - scikit-learn.md
       - glossary.md
   - Methods:
+      - r2.md
       - strength.md
       - discover.md
       - scores.md

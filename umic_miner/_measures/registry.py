@@ -13,6 +13,7 @@ from umic_miner._measures import (
     denoised,
     family,
     mic,
+    r2,
     strength,
     triples,
     umic,
@@ -57,6 +58,7 @@ _CORRELATIONS = Pass(
     correlation.correlations, correlation.seconds, column_bytes=correlation.column_bytes
 )
 _STRENGTH = Pass(strength.strength, strength.seconds, strength.scratch_bytes, any_levels=True)
+_R2 = Pass(r2.r2, r2.seconds, r2.scratch_bytes, any_levels=True)
 _TRIPLES = Pass(triples.umic3, triples.seconds, triples.scratch_bytes)
 _UMIC_MEMORY = (umic.scratch_bytes, umic.column_bytes)
 
@@ -80,6 +82,9 @@ MEASURES: dict[str, Measure] = {
     "explained_x": Measure("Share of x explained", _STRENGTH),
     "explained_y": Measure("Share of y explained", _STRENGTH),
     "evidence": Measure("Evidence (bits)", _STRENGTH),
+    "r2": Measure("R²", _R2),
+    "r2_x": Measure("R² of x", _R2),
+    "r2_y": Measure("R² of y", _R2),
     "pearson": Measure("Pearson", _CORRELATIONS, signed=True),
     "spearman": Measure("Spearman", _CORRELATIONS, signed=True),
     "dcor": Measure(
