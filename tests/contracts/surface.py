@@ -29,6 +29,13 @@ SCANS_2 = {
     "added-measures": {"measures": ADDED, "pvalues": "evidence"},
     "lags": {"time": "t", "lags": [-1, 1], "prewhiten": False, "exclude": "kind"},
 }
+# With max_q=1, so that no pair's place in the table depends on a judgement.
+DISCOVERIES = {
+    "discover-all": {"measures": ["mic"]},
+    "discover-target": {"target": "wave"},
+    "discover-time": {"time": "t", "lags": 2, "exclude": "kind"},
+    "discover-control": {"control": "x", "exclude": ["kind", "twice"]},
+}
 
 
 def pinned_table():
@@ -64,3 +71,9 @@ def public_flags():
         for one in parser._actions
         for flag in one.option_strings or [one.dest]
     }
+
+
+def table_with_judgements():
+    """The pinned table with a twin, an echo and a row number, which `discover` judges."""
+    table = pinned_table()
+    return table.assign(twice=2 * table.x, echo=table.wave + table.noise / 2, t=table.index)

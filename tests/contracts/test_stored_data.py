@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import umic_miner as um
-from contracts.surface import RELEASE, RELEASE_2, pinned_table
+from contracts.surface import DISCOVERIES, RELEASE, RELEASE_2, pinned_table, table_with_judgements
 from umic_miner import plot
 from umic_miner.minepy import MINE
 from umic_miner.sklearn import mic_score
@@ -95,3 +95,28 @@ def test_pickled_findings_and_their_selector_are_whole(tmp_path):
     assert found.pairs.x.tolist() == pd.read_parquet(RELEASE_2 / "discover.parquet").x.tolist()
     um.report(table, found, tmp_path / "report.html")
     assert selector.transform(table.drop(columns="x")).shape == (len(table), 2)
+
+
+@pytest.mark.skipif(pd.__version__ < "3", reason="it holds DataFrames as pandas 3 pickles them")
+def test_pickled_findings_print_what_they_found_and_draw(tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
+    table, found = table_with_judgements(), unpickled("judged", RELEASE_2)
+    then = (RELEASE_2 / "judged.txt").read_text(encoding="utf-8")
+    headline_and_sentences = then.partition("\n\n")[0]
+    for copy in (found, pickle.loads(pickle.dumps(found))):
+        assert repr(copy).startswith(headline_and_sentences)
+        assert "twice" in repr(copy)
+        assert "is set aside as an identifier" in copy._repr_html_()
+    assert plot.top_pairs(table, found).axes
+    assert plot.heatmap(found).axes
+    um.report(table, found, tmp_path / "report.html")
+
+
+@pytest.mark.parametrize("name", DISCOVERIES)
+def test_saved_findings_draw(name, tmp_path):
+    table, pairs = table_with_judgements(), pd.read_parquet(RELEASE_2 / f"{name}.parquet")
+    assert plot.top_pairs(table, pairs.head(2)).axes
+    um.report(table, pairs, tmp_path / "report.html", top=3)
+    assert "echo rises with wave" in (page := (tmp_path / "report.html").read_text("utf-8")) or (
+        "wave rises with echo" in page
+    )

@@ -10,6 +10,7 @@ import pytest
 
 import umic_miner as um
 from contracts.surface import (
+    DISCOVERIES,
     RELEASE,
     RELEASE_2,
     SCANS,
@@ -17,6 +18,7 @@ from contracts.surface import (
     pinned_table,
     public_calls,
     public_flags,
+    table_with_judgements,
 )
 
 SURFACES = [
@@ -54,12 +56,37 @@ def test_scans_give_the_same_tables(name):
     assert {**record, "version": None} == {**expected.attrs["umic_miner"], "version": None}
 
 
-@pytest.mark.parametrize("name", [*SCANS_2, "discover"])
+@pytest.mark.parametrize("name", SCANS_2)
 def test_what_the_second_release_added_gives_the_same_tables(name):
     table = pinned_table()
     if name == "lags":
         table["t"] = table.index
-    found = um.scan(table, **SCANS_2[name]) if name in SCANS_2 else um.discover(table).pairs
-    expected = pd.read_parquet(RELEASE_2 / f"{name}.parquet")
-    found, expected = (one.fillna({"via": ""}) for one in (found, expected))
+    found, expected = (
+        um.scan(table, **SCANS_2[name]),
+        pd.read_parquet(RELEASE_2 / f"{name}.parquet"),
+    )
     pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=0, atol=1e-5)
+
+
+@pytest.mark.parametrize("name", ["discover", *DISCOVERIES])
+def test_findings_keep_their_columns_and_each_pairs_scores(name):
+    """The order of the pairs, `via` and `pattern` are judgements, which may improve."""
+    if name in DISCOVERIES:
+        found = um.discover(table_with_judgements(), max_q=1, **DISCOVERIES[name])
+    else:
+        found = um.discover(pinned_table())
+    expected = pd.read_parquet(RELEASE_2 / f"{name}.parquet")
+    assert list(found.pairs)[: expected.shape[1]] == list(expected)
+    assert [found.pairs[column].dtype.kind for column in expected] == [
+        dtype.kind for dtype in expected.dtypes
+    ]
+    assert list(found.twins)[:3] == ["column", "representative", "strength"]
+    assert list(found.notes) == ["column", "kind", "message"]
+
+    now, then = (
+        pairs[list(expected)].drop(columns=["rank", "via", "pattern"]).set_index(["x", "y"])
+        for pairs in (found.pairs, expected)
+    )
+    pd.testing.assert_frame_equal(
+        now.sort_index(), then.sort_index(), check_dtype=False, check_index_type=False, atol=1e-5
+    )
