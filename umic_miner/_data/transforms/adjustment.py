@@ -40,6 +40,7 @@ class Adjustment:
     lags: Lags | None
     prewhiten: bool
     control: Labels | None
+    keeps_categories: bool = False  # see Transform
 
     def roles(self, frame: pd.DataFrame) -> Roles:
         # The columns come last, so that one wins over a level of the index with the same name.
@@ -85,7 +86,13 @@ class Adjustment:
             timeline = new_timeline(roles.time[0].name, times, series, bool(roles.series))
             _check_reach(timeline, reach)
         return Transform(
-            groups, timeline, controls, prewhiten=self.prewhiten, reach=reach, seed=seed
+            groups,
+            timeline,
+            controls,
+            prewhiten=self.prewhiten,
+            reach=reach,
+            seed=seed,
+            keeps_categories=self.keeps_categories,
         )
 
     def record(self, roles: Roles, transform: Transform) -> dict[str, Any]:
@@ -107,7 +114,8 @@ def recorded_transform(frame: pd.DataFrame, options: Mapping[str, Any]) -> Trans
     time, series, lags, control = map(options.get, ("time", "series", "lags", "control"))
     if time is None and not control:
         return None
-    adjustment = Adjustment(time, series, lags, options.get("prewhiten", True), control)
+    prewhiten = options.get("prewhiten", True)
+    adjustment = Adjustment(time, series, lags, prewhiten, control, keeps_categories=True)
     # A record has the names as text.
     frame = frame.copy(deep=False)
     frame.columns = list(map(str, frame.columns))

@@ -46,8 +46,14 @@ class Transform:
         prewhiten: bool,
         reach: int,
         seed: int,
+        keeps_categories: bool = False,
     ) -> None:
-        """`groups` numbers each row's group, or is -1. `reach` is the longest lag to be scored."""
+        """`groups` numbers each row's group, or is -1. `reach` is the longest lag to be scored.
+
+        With `keeps_categories`, a category passes the controls unadjusted instead of being refused.
+        Its pair with an adjusted column is then a valid test, and its pair with its like is not.
+        """
+        self._keeps_categories = keeps_categories and timeline is None
         self.timeline, self.controls = timeline, dict(controls)
         self.prewhitens = prewhiten and timeline is not None
         self._length, self._seed, self._reach = len(groups), seed, reach
@@ -81,7 +87,12 @@ class Transform:
         if not self.adjusts:
             return column
         if column.kind == "nominal" and len(np.unique(_known(column.values))) > 2:
-            raise UnusableColumn(self._why_not_categories())
+            if not self._keeps_categories:
+                raise UnusableColumn(self._why_not_categories())
+            rows = np.full(self._length, -1)
+            for group in self._groups:
+                rows[group.rows] = group.rows
+            return column.take(rows)
         values, adjusted = _comparable(column), np.full(self._length, np.nan)
         for rows, places, prewhitener, controls in self._groups:
             some = values[rows]
