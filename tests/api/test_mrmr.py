@@ -44,6 +44,19 @@ def test_copies_give_way_to_other_causes_with_gaps_or_levels():
     assert SelectMRMR(k=3).fit_transform(table, target).shape == (1000, 3)
 
 
+@pytest.mark.parametrize("kind", [float, "Float64"])
+def test_floats_beside_dates_and_categories(kind):
+    x = np.random.default_rng(0).random(50)
+    days, sites = pd.date_range("2024", periods=50), pd.Categorical(["a", "b"] * 25)
+    table = pd.DataFrame({"day": days, "x": pd.Series(x, dtype=kind)})
+    for features in table, table.assign(site=sites):
+        assert SelectMRMR(k=1).fit_transform(features, x)[:, 0].tolist() == x.tolist()
+        selector = SelectMRMR(k=3).fit(features, x)
+        assert selector.transform(features)[0, 0] == days[0]
+        with pytest.raises(ValueError, match="feature names"):
+            selector.transform(features.iloc[:, ::-1])
+
+
 def test_a_large_k_keeps_everything_and_ranks_the_unusable_last():
     order = SelectMRMR(k=50).fit(*causes_and_copies()).order_
     assert sorted(order) == list(range(8))

@@ -12,13 +12,15 @@ from pandas.testing import assert_frame_equal
 from scipy import sparse
 
 import umic_miner as um
-from umic_miner._data.frames import MOST_ROWS, as_frame, variable_count
+from umic_miner._data.frames import MOST_ROWS, as_frame, as_series, variable_count
 
 COUNTS = np.random.default_rng(0).poisson(0.7, (60, 4))
 
 
 @pytest.mark.parametrize("kind", [float, np.float32, int, bool])
-@pytest.mark.parametrize("form", [sparse.csr_matrix, sparse.csc_array, sparse.coo_array])
+@pytest.mark.parametrize(
+    "form", [sparse.csr_matrix, sparse.csc_array, sparse.coo_array, sparse.dok_array]
+)
 def test_a_sparse_matrix_scores_as_the_dense_one(form, kind):
     dense = COUNTS.astype(kind)
     assert_frame_equal(um.scan(form(dense), n_jobs=1), um.scan(dense, n_jobs=1))
@@ -61,6 +63,22 @@ def test_an_arrow_stream_is_a_table():
     assert_frame_equal(as_frame(reader), expected)
     with pytest.raises(ValueError, match="read already"):
         as_frame(reader)
+
+
+def test_intervals_are_durations():
+    spans = pa.table(duckdb.sql("select unnest([null, interval 26 hour, interval '-1 month']) a"))
+    expected = [pd.NaT, pd.Timedelta(hours=26), pd.Timedelta(days=-30)]
+    assert as_frame(spans)["a"].tolist() == expected
+    assert as_series(spans["a"].chunk(0)[1:], "x").tolist() == expected[1:]
+
+
+@pytest.mark.parametrize("levels", [["b", None, "a", "b"], [2.0, np.nan, 1.0, 2.0]])
+def test_a_dictionary_may_have_null_and_repeated_levels(levels):
+    codes = pa.array([3, 1, 2, None, 0], pa.uint8())
+    chunk = pa.DictionaryArray.from_arrays(codes, pa.array(levels), ordered=True)
+    column = as_frame(pa.table({"a": pa.chunked_array([chunk, chunk[2:]])}))["a"]
+    assert (column.cat.categories.tolist(), column.cat.ordered) == ([levels[0], levels[2]], True)
+    assert column.cat.codes.tolist() == [0, -1, 1, -1, 0, 1, -1, 0]
 
 
 def test_too_many_rows_are_refused_before_they_are_converted():

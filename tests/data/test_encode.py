@@ -210,3 +210,14 @@ def test_a_few_numbers_among_labels_are_noted():
 def test_unusable_columns_say_why(cells, reason):
     with pytest.raises(UnusableColumn, match=reason):
         encode(pd.Series(cells, dtype=object))
+
+
+def test_codes_that_differ_in_leading_zeros_are_not_merged_in_silence():
+    codes = pd.Series(["001", "01", "2"])
+    assert "'001' and '01' are the same" in encode(codes).note
+    assert encode(codes.astype("category")).values.tolist() == [0, 1, 2]
+
+
+def test_full_width_digits_are_numbers():
+    cells = pd.Series(["\N{FULLWIDTH DIGIT ONE}\N{FULLWIDTH DIGIT TWO}", "3"])
+    assert encode(cells).values.tolist() == [12, 3]

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import check_array, validation
@@ -72,14 +73,24 @@ class SelectMRMR(SelectorMixin, BaseEstimator):
         self.scores_, self.order_ = relevance, np.array(order, np.intp)
         return self
 
-    def _noted(self, X: Any) -> Any:
-        """X, once its width and names are recorded. A table keeps the types of its columns."""
+    def transform(self, X: Any) -> Any:
+        """The chosen features of X, in the order of its columns."""
+        try:
+            return super().transform(X)
+        except (TypeError, ValueError):
+            if not isinstance(X, pd.DataFrame):
+                raise
+        # scikit-learn casts the whole table to one type, which fails for dates beside floats.
+        return self._noted(X, reset=False).iloc[:, self.get_support(indices=True)].to_numpy()
+
+    def _noted(self, X: Any, reset: bool = True) -> Any:
+        """X, once its width and names are recorded or checked. A table keeps its columns' types."""
         if not hasattr(X, "columns"):
             finite = "ensure_all_finite" if _HAS_TAG_CLASSES else "force_all_finite"
             X = check_array(X, accept_sparse="csc", dtype=None, **{finite: False})
         if _HAS_TAG_CLASSES:
-            return validation.validate_data(self, X, skip_check_array=True)
-        return self._validate_data(X, cast_to_ndarray=False)
+            return validation.validate_data(self, X, reset=reset, skip_check_array=True)
+        return self._validate_data(X, reset=reset, cast_to_ndarray=False)
 
     def _get_support_mask(self) -> np.ndarray:
         validation.check_is_fitted(self, "order_")

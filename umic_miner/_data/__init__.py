@@ -3,7 +3,7 @@
 from umic_miner._data import spelling
 from umic_miner._data.align import align_rows, aligned_tables
 from umic_miner._data.as_text import as_text
-from umic_miner._data.containers import annotated_matrix
+from umic_miner._data.containers import annotated_matrix, check_room, durations_from_intervals
 from umic_miner._data.dates import DATE_ORDERS, NotTimes, parse_dates, read_clocks, read_dates
 from umic_miner._data.dependence import LEADING_PAIRS, warn_of_dependence, warn_of_drift
 from umic_miner._data.encode import encode
@@ -74,8 +74,10 @@ __all__ = [
     "check_levels",
     "check_one_group",
     "check_result",
+    "check_room",
     "check_row_limit",
     "clashing_units",
+    "durations_from_intervals",
     "encode",
     "encode_levels",
     "find_gap_codes",

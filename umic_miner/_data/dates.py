@@ -105,6 +105,7 @@ def _time_of_day(parts: dict[str, pa.Array]) -> np.ndarray:
 
 
 def _offset_minutes(zone: str) -> int:
+    zone = re.sub("utc|gmt", "", zone)
     digits = zone[1:].replace(":", "")
     if not digits.isdecimal():
         return 0

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from umic_miner._data.containers import series_from_arrow
 from umic_miner._data.encoded import (
     Encoded,
     UnusableColumn,
@@ -16,7 +17,6 @@ from umic_miner._data.encoded import (
     encode_integers,
     encode_objects,
 )
-from umic_miner._data.frames import series_from_arrow
 from umic_miner._data.text import encode_levels, encode_text
 from umic_miner._data.times import encode_date_objects, encode_duration_objects, encode_times
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from umic_miner._data.containers import frame_from_anndata, frame_from_sparse
+from umic_miner._data.containers import frame_from_anndata, frame_from_sparse, series_from_arrow
 from umic_miner._messages import listing
 
 # The kernels' integer entropies would overflow beyond this.
@@ -94,38 +94,20 @@ def frame_from_arrow(table: pa.Table) -> pd.DataFrame:
     return frame
 
 
-def series_from_arrow(array: pa.Array | pa.ChunkedArray) -> pd.Series:
-    """An Arrow column in pandas' own types, without passing integers through float64."""
-    kind = array.type
-    if pa.types.is_integer(kind) and array.null_count:
-        missing = array.is_null().to_numpy(zero_copy_only=False)
-        integers = array.fill_null(0).to_numpy(zero_copy_only=False)
-        return pd.Series(pd.arrays.IntegerArray(integers, missing))
-    if pa.types.is_dictionary(kind):
-        # Older versions of Arrow cannot hand unsigned codes to pandas.
-        array = array.cast(pa.dictionary(pa.int32(), kind.value_type, kind.ordered))
-    if pa.types.is_date(kind):
-        array = array.cast(pa.timestamp("ms"))
-    if pa.types.is_time64(kind):
-        array = array.cast(pa.int64()).cast(pa.duration(kind.unit))
-    if pa.types.is_nested(kind):
-        return pd.Series(array.to_pylist(), dtype=object)
-    return array.to_pandas()
-
-
 def _to_frame(data: Any, argument: str) -> pd.DataFrame:
     if isinstance(data, pd.DataFrame):
         return data
     if isinstance(data, np.ndarray):
         return _frame_from_numpy(data, argument)
-    if isinstance(data, Mapping):
+    is_sparse = hasattr(type(data), "tocsc")
+    if is_sparse and data.ndim == 2:
+        return frame_from_sparse(data)
+    if isinstance(data, Mapping) and not is_sparse:  # SciPy's dok_array is a dict.
         return _frame_from_mapping(data, argument)
     if isinstance(data, pa.Table | pa.RecordBatch):
         return frame_from_arrow(data)
     if _is_polars(data, "DataFrame"):
         return _frame_of(data.columns, [_series_from_polars(column) for column in data])
-    if hasattr(type(data), "tocsc") and data.ndim == 2:
-        return frame_from_sparse(data)
     if _is_anndata(data):
         return frame_from_anndata(data)
     if isinstance(data, str | os.PathLike):

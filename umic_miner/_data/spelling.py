@@ -1,5 +1,7 @@
 """How people spell numbers, dates and missing values in text. Patterns are in RE2 syntax."""
 
+from decimal import Decimal
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -33,15 +35,19 @@ _AFTER_HOUR = (
     r":(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,](?P<fraction>\d{1,9}))?)?"
     rf"{_GAP}?(?P<half>[ap]m)?"
 )
+# It may stand in brackets, or be followed by its name as Java writes it: +01:00[Europe/Paris].
+_ZONE = r"Z|UTC|GMT|(?:UTC|GMT)?[-+]\d\d(?::?\d\d)?"
 DATE = (
     r"(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     rf"(?P<day>{'|'.join(_DAY_SPELLINGS)}|{_MONTH_SPELLINGS})"
     rf"(?:(?:T|,? +)(?P<hour>[01]?\d|2[0-4]){_AFTER_HOUR}"
-    r" ?(?P<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?)?$"
+    rf"(?: ?[(\[]?(?P<zone>{_ZONE})[)\]]?(?:\[[\w/+-]+\])?)?)?$"
 )
 # A number that is only known to lie beyond a limit of detection.
 CENSORED = rf"^(?:[<>]=?|[≤≥]){_GAP}?[{_MINUS}]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?$"
 CLOCK = rf"(?i)^(?:(?P<days>-?\d{{1,5}}) days?,? \+?)?(?P<hour>\d{{1,5}}){_AFTER_HOUR}$"
+# The full-width forms of ASCII and of the yen sign, as East Asian keyboards type them.
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: 0x20, 0xFFE5: 0xA5}
 
 
 def matches(cells: pa.Array, pattern: str) -> np.ndarray:
@@ -65,6 +71,42 @@ def are_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
         rf"\({amount}\)|{before}\({digits}\)|{digits}-",  # As accountants write negatives.
     )
     return matches(cells, f"^(?:{'|'.join(forms)})$")
+
+
+def narrowed(cells: pa.Array) -> pa.Array:
+    """The cells, with ASCII for the full-width characters of numbers, dates and times."""
+    if pc.all(pc.string_is_ascii(cells)).as_py():
+        return cells
+    wide = matches(cells, r"[\x{ff0b}-\x{ff19}]")
+    if not wide.any():
+        return cells
+    texts = cells.filter(pa.array(wide))
+    narrow = pa.array([text.translate(_NARROW) for text in texts.to_pylist()], cells.type)
+    is_value = are_numbers(narrow, ".") | are_numbers(narrow, ",")
+    is_value |= matches(narrow, DATE) | matches(narrow, CLOCK)
+    return pc.replace_with_mask(
+        cells, pa.array(wide), pc.if_else(pa.array(is_value), narrow, texts)
+    )
+
+
+def are_plain_numbers(texts: pa.Array) -> bool:
+    """Whether all the texts are numbers as a program prints them. Codes such as 007 are not."""
+    return bool(matches(texts, r"^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]\d{1,3})?$").all())
+
+
+def merged_as_numbers(texts: pa.Array) -> str:
+    """Two texts that are one number, as 1.1 and 1.10 are, worded for a notice.
+
+    Nothing if there are none, or if not all the texts are bare numbers.
+    """
+    distinct = texts.drop_null().unique()
+    if not matches(distinct, r"^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?$").all():
+        return ""
+    first_spelling: dict[Decimal, str] = {}
+    for text in distinct.to_pylist():
+        if (first := first_spelling.setdefault(Decimal(text), text)) != text:
+            return f"{first!r} and {text!r}"
+    return ""
 
 
 def units_of(numbers: pa.Array) -> pa.Array:

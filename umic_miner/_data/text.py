@@ -1,6 +1,7 @@
 """A column of text: numbers if it spells numbers, and categories otherwise."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,7 @@ def encode_text(codes: np.ndarray, levels: pd.Index, *, declared: bool = False) 
     if not any(map(_DIGIT.search, texts)):
         return encode_levels(codes, levels)
 
-    cells = pa.array(texts, pa.string(), mask=~filled)
+    cells = spelling.narrowed(pa.array(texts, pa.string(), mask=~filled))
     counts = np.bincount(codes[codes >= 0], minlength=len(levels))
     half = counts[filled].sum() / 2
     with_point, with_comma = (spelling.are_numbers(cells, mark) for mark in ".,")
@@ -42,7 +43,9 @@ def encode_text(codes: np.ndarray, levels: pd.Index, *, declared: bool = False) 
     if numeric[filled].all():
         if decimal == "." and with_comma[filled].all():
             _refuse_ambiguous_commas(cells)
-        return _encode_numbers(codes, cells, decimal)
+        if declared and (alike := spelling.merged_as_numbers(cells)):
+            return encode_levels(codes, levels, f"read as categories, since {alike} are one number")
+        return replace(_encode_numbers(codes, cells, decimal), note=_note_of_padding(cells))
     if counts[with_point | with_comma].sum() > half:
         words = filled & ~numeric
         numbers, others = (cells.filter(pa.array(chosen)) for chosen in (numeric, words))
@@ -77,6 +80,15 @@ def are_labels(numbers: pa.Array, words: pa.Array, rows: int, *, declared: bool 
     if censored:
         return bool(counts_up and len(values) <= _FEW_LABELS // 2)
     return bool(len(values) <= (_MOST_NUMBERED_LABELS if counts_up else _FEW_LABELS))
+
+
+def _note_of_padding(numbers: pa.Array) -> str:
+    """A notice if codes that differ only in their leading zeros are read as one number."""
+    if not spelling.matches(numbers, r"^0\d+$").any():
+        return ""
+    alike = spelling.merged_as_numbers(numbers)
+    remedy = advice('; to keep them apart, use astype("category")', "")
+    return alike and f"read as numbers, so {alike} are the same{remedy}"
 
 
 def _remedy_for_words(words: pa.Array) -> str:
