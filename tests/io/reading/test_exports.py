@@ -1,11 +1,11 @@
 """What instruments, surveys, statistical offices and genomics tools write around a table."""
 
 import io
-import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
+from noticed import read
 from pandas.testing import assert_frame_equal
 
 import umic_miner as um
@@ -14,14 +14,6 @@ ROWS = "".join(f"{2000 + n},{n * 1.5 + 0.25},{n % 4}\n" for n in range(12))
 PLAIN = "year,mean,count\n" + ROWS
 TWIN = pd.read_csv(io.StringIO(PLAIN))
 SPACED, TABBED = ROWS.replace(",", "  "), PLAIN.replace(",", "\t")
-
-
-def read(text, **options):
-    """The table, and all its notices as one text."""
-    with warnings.catch_warnings(record=True) as notices:
-        warnings.simplefilter("always")
-        frame = um.read_table(io.StringIO(text), **options)
-    return frame, "\n".join(str(notice.message) for notice in notices)
 
 
 AROUND = {

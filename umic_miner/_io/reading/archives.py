@@ -1,7 +1,5 @@
 """Taking a table out of the compression and the archives around it."""
 
-import bz2
-import gzip
 import lzma
 import posixpath
 import re
@@ -10,27 +8,13 @@ import zipfile
 import zlib
 from collections.abc import Callable
 from functools import partial
-from typing import IO, Any
-
-import pyarrow as pa
+from typing import Any
 
 from umic_miner._io import limits
+from umic_miner._io.reading.compression import COMPRESSIONS
 from umic_miner._io.reading.source import Source, copied, damaged
 from umic_miner._messages import listing, option, suggestion
 
-
-def _by_arrow(codec: str) -> Callable[[IO[bytes]], Any]:
-    # Arrow closes what it reads from, and the file may be the caller's.
-    return lambda file: pa.CompressedInputStream(pa.BufferReader(file.read()), codec)
-
-
-_COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
-    "gzip": (rb"\x1f\x8b", gzip.open),
-    "bzip2": (rb"BZh[1-9](?:1AY&SY|\x17rE8P)", bz2.open),
-    "xz": (rb"\xfd7zXZ\0", lzma.open),
-    "Zstandard": (rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", _by_arrow("zstd")),
-    "LZ4": (rb"\x04\x22\x4d\x18", _by_arrow("lz4")),
-}
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 _CLUTTER = re.compile(r"(?:^|/)(?:__MACOSX/|\.[^./]|Thumbs\.db$|desktop\.ini$)")
 _ABOUT_THE_TABLE = re.compile(
@@ -47,11 +31,11 @@ def unpacked(source: Source, sheet: str | None, notes: list[str]) -> tuple[Sourc
         if layer is None:
             return source, sheet
         try:
-            if layer in _COMPRESSIONS:
+            if layer in COMPRESSIONS:
                 limits.check_size(n_bytes=source.size)
-                source = copied(_COMPRESSIONS[layer][1](source.rewound()))
+                source = COMPRESSIONS[layer][1](source.rewound())
                 continue
-            members = _zip_members(source) if layer == "zip" else _tar_members(source)
+            members = zip_members(source) if layer == "zip" else _tar_members(source)
             if "[Content_Types].xml" in members or "mimetype" in members or is_workbook(source):
                 return source, sheet
             chosen, sheet = _choose(list(members), sheet, notes)
@@ -69,14 +53,14 @@ def is_workbook(source: Source) -> bool:
         return False
     if not zipfile.is_zipfile(source.rewound()):
         return False
-    members = _zip_members(source)
+    members = zip_members(source)
     if "mimetype" in members:
         return b"opendocument.spreadsheet" in members["mimetype"]().read(100)
     return "xl/workbook.xml" in members or "xl/workbook.bin" in members
 
 
 def _outer_layer(source: Source) -> str | None:
-    for name, (signature, _) in _COMPRESSIONS.items():
+    for name, (signature, _) in COMPRESSIONS.items():
         if re.match(signature, source.head):
             return name
     if source.head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -93,10 +77,11 @@ def _is_tar_header(block: bytes) -> bool:
     return b"\0" in block
 
 
-def _zip_members(source: Source) -> dict[str, Callable[[], Any]]:
+def zip_members(source: Source) -> dict[str, Callable[[], Any]]:
+    """What opens each file of a zip archive. Some programs write backslashes in the names."""
     archive = zipfile.ZipFile(source.rewound())
-    names = [member.filename for member in archive.infolist() if not member.is_dir()]
-    return {name: partial(archive.open, name) for name in names}
+    files = {name.replace("\\", "/"): name for name in archive.namelist()}
+    return {name: partial(archive.open, files[name]) for name in files if not name.endswith("/")}
 
 
 def _tar_members(source: Source) -> dict[str, Callable[[], Any]]:

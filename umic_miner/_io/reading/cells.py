@@ -23,7 +23,7 @@ class Cells:
     """Trimmed text, with one flag or number for each cell in each array."""
 
     def __init__(self, text: pa.Array, markers: Collection[str], native: np.ndarray | None) -> None:
-        self.text = text
+        self.text = text = spelling.narrowed(text)
         self.blank = _flags(pc.equal(text, ""))
         self.missing = self.blank | self.among(markers) | marked_by_value(text, markers)
         # Numbers that a workbook stores as numbers have no spelling to be in doubt about.

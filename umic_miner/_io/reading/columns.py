@@ -1,17 +1,17 @@
 """From the cells of each column to values of the type that they spell."""
 
-import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from umic_miner._data import NotTimes, are_labels, read_clocks, read_dates
-from umic_miner._io.reading.grid import Grid, Record, build_grid
-from umic_miner._io.reading.layout import Layout, lay_out
+from umic_miner._io.reading.grid import Grid
+from umic_miner._io.reading.layout import Layout
 from umic_miner._io.reading.numbers import NumberReader, number_values, unit_clash
-from umic_miner._io.reading.options import Options
+from umic_miner._io.reading.options import Options, missing_option
 from umic_miner._messages import listing, option
 
 # Among numbers these mark a gap. Among words they are answers, names or elements.
@@ -21,25 +21,24 @@ _ALSO_LABELS = frozenset(
     for spell in (str.lower, str.upper, str.title)
 ) | {"Na", "Nan", ":"}
 _MOST_NOTES = 10
+# Markers of gaps are few and short, as ND and [c] are.
+_MOST_MARKERS, _LONGEST_MARKER = 5, 12
 
 
-def frame_from_records(
-    names: list[str], rows: Iterable[Record], options: Options, notes: list[str]
+def build_frame(
+    layout: Layout, options: Options, notes: list[str], as_text: Collection[str] = ()
 ) -> pd.DataFrame:
-    """The table of a format that declares its names, and holds nothing but data below them."""
-    grid = build_grid(itertools.chain([(0, names)], rows), None, options.markers)
-    if len(grid.at) < 2:
-        raise ValueError("it has no rows of data.")
-    return build_frame(lay_out(grid, True, options, notes), options, notes)
-
-
-def build_frame(layout: Layout, options: Options, notes: list[str]) -> pd.DataFrame:
+    """The typed table. The columns named in `as_text` stay text, whatever they spell."""
     reader = _ColumnReader(layout.body, layout.columns, options)
-    columns, remarks = {}, []
+    columns: dict[object, object] = {}
+    remarks = []
     for name, at, lines in zip(layout.names, layout.columns, layout.lines, strict=True):
         about_column: list[str] = []
         try:
-            columns[name] = reader.read(np.ascontiguousarray(at), lines, about_column)
+            if name in as_text:
+                columns[name] = reader.text(at, about_column)
+            else:
+                columns[name] = reader.read(np.ascontiguousarray(at), lines, about_column)
         except ValueError as error:
             raise ValueError(f"in column {name!r}, {error}") from None
         remarks += [f"in column {name!r}, {remark}" for remark in about_column]
@@ -81,7 +80,7 @@ class _ColumnReader:
                 notes.append(f"{problem}, so it stays text.")
         else:
             notes += self._near_misses(known, lines[present])
-        return self._text(at, notes)
+        return self.text(at, notes)
 
     def read_index(self, at: np.ndarray) -> pd.Index:
         """Read an index. It is not scored, so what is in doubt there can stay text."""
@@ -117,14 +116,26 @@ class _ColumnReader:
                 examples = listing([f"{text[:40]!r} on line {line}" for text, line in odd], most=3)
                 return [
                     f"most cells are {what}, but not {examples}, so it stays text. "
-                    f"Correct those cells, or list them in {option('missing', ...)}."
+                    f"Correct those cells, or {self._remedy(known[~fits])}."
                 ]
         if (cells.quantity[known] | cells.number[known]).mean() > 0.5:
             example = cells.text[known[cells.quantity[known].argmax()]].as_py()
             return [f"numbers have a unit, as in {example!r}, so they stay text. Remove the unit."]
         return []
 
-    def _text(self, at: np.ndarray, notes: list[str]) -> list[str | float]:
+    def _remedy(self, odd: np.ndarray) -> str:
+        """How to make gaps of some cells, and keep the markers that the file already uses."""
+        texts = self._cells.text.take(odd).unique()
+        if len(texts) > _MOST_MARKERS or max(map(len, texts.to_pylist())) > _LONGEST_MARKER:
+            return f"list them in {option('missing', ...)}"
+        return f"if they mean a gap, pass {missing_option([*self._in_use, *texts.to_pylist()])}"
+
+    @cached_property
+    def _in_use(self) -> list[str]:
+        cells = self._cells
+        return cells.text.take(np.flatnonzero(cells.missing & ~cells.blank)).unique().to_pylist()
+
+    def text(self, at: np.ndarray, notes: list[str]) -> list[str | float]:
         texts, missing = self._cells.strings(at), self._cells.missing[at]
         labels: frozenset[str] = frozenset()
         if self._options.missing is None and missing.any():

@@ -19,6 +19,8 @@ USUAL_MARKERS = ("#", "%", "!", "//")
 _SPACED_MARKER = re.compile(r' *("?)[#%!/]+ ')
 # A sentence may have as many words as a narrow table has columns, but two seldom have this many.
 _MANY_WORDS = 5
+# A comment whose text starts this far in has been lined up with something.
+_DEEP_INDENT = 6
 
 Line = tuple[int, str]
 
@@ -35,6 +37,11 @@ class _Shape:
         is_full = sum(map(bool, rows[0])) >= self.width - 1
         self.has_header = is_full and not self.opens_with_numbers and _has_numbers(rows[-1])
         self._is_padded = any(f"{self.separator} " in line for line in sample[:1])
+        # Whether the first column numbers or names the rows, so that a bare marker may head it.
+        firsts = [row[0] for row in rows if row]
+        counts = firsts in ([str(n + start) for n in range(len(firsts))] for start in (0, 1))
+        self._has_row_labels = counts or not _has_numbers(firsts)
+        self._second_column = max(map(_start_of_second_word, sample[:50]), default=0)
 
     def fields(self, line: str) -> list[str]:
         fields = [text.strip() for row in split([line], self.separator) for text in row]
@@ -44,9 +51,18 @@ class _Shape:
         """Whether a line has the table's fields, give or take `slack`."""
         fields = self.fields(line)
         if self.separator == " ":
-            return len(fields) in (self.width, self.width + _is_spaced(line))
+            if not _is_spaced(line):
+                return len(fields) == self.width
+            if len(fields) == self.width:
+                return self._has_row_labels
+            return len(fields) == self.width + 1 and not self.skips_first_column(line)
         filled = sum(map(bool, fields))
         return abs(len(fields) - self.width) <= slack and filled > max(self.width / 2, 1)
+
+    def skips_first_column(self, line: str) -> bool:
+        """Whether a comment's words are lined up over the later columns, and so name no others."""
+        indent = _start_of_second_word(line) if _is_spaced(line) else 0
+        return self.separator == " " and indent >= max(self._second_column, _DEEP_INDENT)
 
     def is_prose(self, line: str) -> bool:
         """Whether a line has spaces after its marker and its separators, as the table has not."""
@@ -115,6 +131,7 @@ def _named_comments(lines: Iterator[str], above: int, marker: str, options: Opti
     )
     names = []
     if shape.opens_with_numbers:
+        opening = [line for line in opening if not shape.skips_first_column(line[1])]
         bare = [(number, line.replace(marker, "", 1)) for number, line in opening]
         names = [(number, shape.fields(line)) for number, line in _last_that_fit(bare, shape)[:1]]
     names = [record for record in names if _may_be_header(record[1], options)]
@@ -172,6 +189,10 @@ def _marker_stands_apart(line: str, shape: _Shape, among_comments: bool) -> bool
 def _may_be_header(fields: list[str], options: Options) -> bool:
     """Whether a comment could name the columns, rather than be a row that was struck out."""
     return not _has_numbers(fields) if options.header is None else options.header
+
+
+def _start_of_second_word(line: str) -> int:
+    return len(line) - len("".join(line.split(maxsplit=1)[1:]))
 
 
 def _is_spaced(line: str) -> bool:

@@ -14,6 +14,8 @@ from umic_miner._io.reading.options import Options
 from umic_miner._messages import option
 
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*[\r\n]', re.IGNORECASE)
+# A block of YAML above the table, as in a csvy file.
+_FRONT_MATTER = re.compile(r"--- *\r?\n(?=[ \w#-]+:\s)(?:.*\n)+?(?:---|\.\.\.) *\r?\n")
 
 
 def text_grid(text: str, options: Options, notes: list[str]) -> Grid:
@@ -28,6 +30,12 @@ def split_text(text: str, options: Options, notes: list[str]) -> tuple[Iterator[
     above = options.skip_rows or 0
     if declared := _DECLARATION.match(text):
         options, above = replace(options, separator=options.separator or declared[1]), max(above, 1)
+    elif options.skip_rows is None and (front := _FRONT_MATTER.match(text)):
+        above = front[0].count("\n")
+        notes.append(
+            f"skipped lines 1 to {above} as YAML above the table. To say where it starts, pass "
+            f"{option('skip_rows', ...)}."
+        )
     # As bytes, since a StringIO would hold four for each character.
     content = unicodedata.normalize("NFC", text).encode()
     comments = find_comments(_lines(content, above), above, options)

@@ -68,8 +68,8 @@ def describe_lines(lines: list[int], first_text: str) -> str:
 
 def build_grid(records: Iterable[Record], separator: str | None, markers: Collection[str]) -> Grid:
     """Gather records, leaving out the empty ones."""
-    lines, widths, batch, batches, native, widest = [], [], [""], [], [False], 0
-    places, empty_lines = array.array("q"), []
+    batch, batches, native, widest = [""], [], bytearray(1), 0
+    lines, widths, places, empty_lines = (array.array("q") for _ in range(4))
     for place, (line, fields) in enumerate(records):
         if not any(fields):
             if not fields and separator is not None:
@@ -82,13 +82,13 @@ def build_grid(records: Iterable[Record], separator: str | None, markers: Collec
         widest = max(widest, len(fields))
         check_size(n_cells=len(lines) * widest)
         if separator is None:
-            native += [isinstance(field, NativeNumber) for field in fields]
+            native.extend([isinstance(field, NativeNumber) for field in fields])
         if len(batch) > _BATCH:
             batches.append(_trimmed(batch))
             batch = []
     text = pa.concat_arrays([*batches, _trimmed(batch)])
     batches.clear()
-    cells = Cells(text, markers, np.array(native) if separator is None else None)
+    cells = Cells(text, markers, np.frombuffer(native, bool) if separator is None else None)
 
     at = np.full((len(lines), widest), PADDING, dtype=np.int32)
     at[np.arange(widest) < np.array(widths, dtype=int)[:, None]] = np.arange(1, len(text))

@@ -1,16 +1,20 @@
 """Which cells are names, which are the index, and which are data."""
 
+import itertools
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from umic_miner._io.limits import check_size
 from umic_miner._io.reading import margins
 from umic_miner._io.reading.annotations import find_annotations, note_annotations
 from umic_miner._io.reading.flags import without_flags
-from umic_miner._io.reading.grid import PADDING, Grid
+from umic_miner._io.reading.grid import PADDING, Grid, Record, build_grid
 from umic_miner._io.reading.header import drop_preamble, has_header
 from umic_miner._io.reading.options import Options
+from umic_miner._io.reading.stacked import first_table
 from umic_miner._messages import listing, option
 
 
@@ -43,12 +47,17 @@ def find_layout(grid: Grid, options: Options, notes: list[str]) -> Layout:
     if not len(grid.at):
         below = f" below line {options.skip_rows}" if options.skip_rows else ""
         raise ValueError(f"it is empty{below}.")
+    check_size(n_columns=0 if options.transpose else grid.at.shape[1])
+    whole = grid
     if options.skip_rows is None:
         grid = drop_preamble(grid, options.transpose, notes)
+    preamble = whole.rows(slice(len(whole.at) - len(grid.at)))
     grid = without_flags(grid, options, notes)
     header = options.header
     if header is None:
         header = has_header(grid, options.transpose, notes)
+    if header:
+        grid = first_table(grid, preamble, options.transpose, notes)
     grid = margins.drop_footer(grid, options.transpose, notes)
     if header:
         grid = margins.drop_repeated_headers(_align_header(grid, notes))
@@ -62,6 +71,16 @@ def find_layout(grid: Grid, options: Options, notes: list[str]) -> Layout:
     return lay_out(grid, header, options, notes)
 
 
+def lay_out_records(
+    names: list[str], rows: Iterable[Record], options: Options, notes: list[str]
+) -> Layout:
+    """Lay out a format that declares its names. They may grow while the rows are read."""
+    grid = build_grid(itertools.chain(rows, [(0, names)]), None, options.markers)
+    if len(grid.at) < 2 or grid.lines[-1] != 0:
+        raise ValueError("it has no rows of data, or no names.")
+    return lay_out(grid.rows(np.roll(np.arange(len(grid.at)), 1)), True, options, notes)
+
+
 def lay_out(grid: Grid, header: bool, options: Options, notes: list[str]) -> Layout:
     """Lay out a grid that holds nothing but a table."""
     if len(grid.at) <= header:
@@ -69,6 +88,7 @@ def lay_out(grid: Grid, header: bool, options: Options, notes: list[str]) -> Lay
             "it has names but no rows of data. "
             f"If that line is data, pass {option('header', False)}."
         )
+    check_size(n_columns=len(grid.at) - header if options.transpose else grid.at.shape[1])
     layout = (_by_row if options.transpose else _by_column)(grid, header, options, notes)
     if options.drop and not layout.body.at.size:
         raise ValueError(f"{option('drop')} leaves nothing of it.")

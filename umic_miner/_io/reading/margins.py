@@ -8,6 +8,7 @@ import numpy as np
 from umic_miner._io.reading.grid import Grid
 from umic_miner._io.reading.likeness import (
     ANSWER_KINDS,
+    SAMPLE,
     Likeness,
     columns_of_values,
     lists_question_parts,
@@ -18,7 +19,9 @@ _TOTAL = re.compile(r"(?i)(?:grand |sub)?(?:total[se]?|totaal|sum|summe|gesamt|m
 _NOTE_WORD = r"(?:(?:data )?sources?|(?:foot)?notes?|quelle|fuente|fonte|anmerkung(?:en)?)"
 _NOTE = re.compile(rf"(?is){_NOTE_WORD} ?:\s*\S.*")
 _NOTE_LABEL = re.compile(rf"(?is).+:|[*†]+.*|{_NOTE_WORD}")
-_MOST_DESCRIPTIONS = 8
+_MOST_DESCRIPTIONS = 20
+# How each cell starts in the last row that Qualtrics writes under its header.
+_QUALTRICS_ID = '{"ImportId":'
 
 
 def drop_footer(grid: Grid, transpose: bool, notes: list[str]) -> Grid:
@@ -66,8 +69,11 @@ def drop_counted_rows(grid: Grid, header: bool, count: int) -> Grid:
 
 def drop_descriptions(grid: Grid, notes: list[str]) -> Grid:
     """Leave out the rows under a header that describe its columns: units, questions and codes."""
-    end = 1
-    while end <= _MOST_DESCRIPTIONS and _describes(grid, end):
+    firsts = [grid.first_text(row) for row in range(min(3, len(grid.at)))]
+    end = 1 + max(
+        (row for row, text in enumerate(firsts) if text.startswith(_QUALTRICS_ID)), default=0
+    )
+    while end <= _MOST_DESCRIPTIONS and (_describes(grid, end) or _lacks_its_date(grid, end)):
         end += 1
     if end == 1:
         return grid
@@ -112,6 +118,16 @@ def _describes(grid: Grid, row: int) -> bool:
     return len(set(texts)) < len(texts) or bool(of_values.any())
 
 
+def _lacks_its_date(grid: Grid, row: int) -> bool:
+    """Whether a row below a description starts with a word, where the data starts with dates."""
+    cells, firsts = grid.cells, grid.at[row : row + SAMPLE, 0]
+    if row < 2 or len(firsts) < 2:
+        return False
+    return bool(
+        cells.word[firsts[0]] and not cells.value[firsts[0]] and cells.date[firsts].mean() > 0.5
+    )
+
+
 def _questions_with_parts(grid: Grid) -> list[str]:
     """Names for a survey's columns, where only the first part of a question has it above."""
     questions, parts = (grid.cells.strings(grid.at[row]) for row in (0, 1))
@@ -126,7 +142,10 @@ def _questions_with_parts(grid: Grid) -> list[str]:
 def _is_remark(grid: Grid, row: int, of_values: np.ndarray) -> bool:
     """Whether a row has only a few words, or is labelled as a note."""
     at, filled, width = grid.at[row], grid.filled(row).sum(), grid.filled(0).sum()
-    words = (grid.cells.word[at] & ~grid.cells.value[at]).sum()
+    cells = grid.cells
+    # A date in a column that has none is part of a note, such as when the file was saved.
+    stray_dates = cells.date[at] & ~cells.date[grid.at[1 : min(row, SAMPLE)]].any(axis=0)
+    words = ((cells.word[at] & ~cells.value[at]) | stray_dates).sum()
     most = max(2, width // 2) if of_values.any() else 1
     return bool(width > 1 and (words == filled <= most or _is_labelled_note(grid, row, of_values)))
 

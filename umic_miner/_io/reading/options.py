@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from numbers import Integral
 
 from umic_miner._data import DATE_ORDERS, MISSING_MARKERS
-from umic_miner._messages import option, suggestion
+from umic_miner._messages import advice, option, suggestion
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,12 @@ class Options:
                     f"{option('drop')} names {name!r}, which is not a column."
                     + suggestion(name, names)
                 )
+
+
+def missing_option(markers: list[str]) -> str:
+    """`missing` with these markers, as its reader would type it."""
+    flags = " ".join(option("missing", marker) for marker in markers)
+    return advice(option("missing", markers if len(markers) > 1 else markers[0]), flags)
 
 
 def as_texts(given: object) -> tuple[str, ...] | None:

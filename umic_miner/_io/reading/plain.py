@@ -45,7 +45,6 @@ def read_plain(source: Source, options: Options, notes: list[str]) -> pd.DataFra
     """The table, or None if the file is small or needs the general reader."""
     if source.size < SMALLEST_FILE:
         return None
-    check_size(n_bytes=source.size)
     said: list[str] = []
     try:
         head = _read_head(source.rewound(), options, said)
@@ -148,7 +147,7 @@ def _reading_of(body: Grid, options: Options) -> tuple[Numbers, bool]:
 def _read_body(file: IO[bytes], head: _Head, options: Options) -> _Body:
     file.seek(head.start)
     most, count, by_row = count_lines(file), len(head.numeric), options.transpose
-    check_size(n_cells=most * head.width)
+    check_size(n_cells=most * head.width, n_columns=most if by_row else 0)
     numbers = np.empty((most, count) if by_row else (count, most))
     is_whole, texts, rows = np.ones(len(numbers), dtype=bool), [], 0
     file.seek(head.start)

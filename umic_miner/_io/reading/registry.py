@@ -18,6 +18,7 @@ from umic_miner._io.reading.formats import (
     text,
     toa5,
     workbook,
+    xport,
 )
 from umic_miner._io.reading.options import Options
 from umic_miner._io.reading.source import Source
@@ -59,7 +60,7 @@ _FORMATS = (
     Format("SPSS", _bytes(rb"\$FL[23]"), statistical.read_sav, _STATISTICAL),
     Format("SPSS", _bytes(rb".{40}ASCII SPSS PORT FILE"), statistical.read_por, _STORED),
     Format("SAS", _bytes(_SAS + rb"\x60"), statistical.read_sas7bdat, _STATISTICAL),
-    Format("SAS", _bytes(rb"HEADER RECORD\*{7}LIB"), statistical.read_xport, _STATISTICAL),
+    Format("SAS", _bytes(rb"HEADER RECORD\*{7}LIB"), xport.read, (*_STATISTICAL, "sheet")),
     Format("h5ad", _bytes(rb"\x89HDF\r\n"), h5ad.read, ("drop",)),
     Format("JSON", _text(r'\s*(?:\[\s*)?\{\s*"'), json_lines.read, (*_SPELLED, "encoding")),
 )

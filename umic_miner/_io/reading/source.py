@@ -5,14 +5,14 @@ import io
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import IO, Any
 
 from umic_miner._io import limits
 
-_HEAD, _PIECE = 2**16, 2**24
+_HEAD, PIECE = 2**16, 2**24
 
 
 @dataclass(frozen=True)
@@ -84,8 +84,13 @@ def opened(path: Any) -> Iterator[Source]:
 
 def copied(stream: Any) -> Source:
     """The rest of a stream, in memory."""
+    return joined(iter(lambda: stream.read(PIECE) or b"", b""))
+
+
+def joined(pieces: Iterable[Any]) -> Source:
+    """Pieces of bytes or of text, in memory, if they are within the limit."""
     copy, was_text = io.BytesIO(), False
-    while piece := stream.read(_PIECE):
+    for piece in pieces:
         was_text = isinstance(piece, str)
         copy.write(piece.encode(errors="surrogateescape") if was_text else piece)
         limits.check_size(n_bytes=copy.tell())

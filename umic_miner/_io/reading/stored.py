@@ -33,6 +33,8 @@ def _with_gaps(column: pd.Series, markers: tuple[str, ...]) -> pd.Series:
         return column
     if not marked.any():
         return column
+    if isinstance(column.dtype, pd.CategoricalDtype):  # An unused level would keep its rank.
+        return column.cat.remove_categories(column[marked].unique().tolist())
     # As floats, large integers would be rounded.
     return (column.convert_dtypes() if column.dtype.kind in "iu" else column).mask(marked)
 

@@ -10,10 +10,10 @@ import pandas as pd
 
 from umic_miner._data import NOTICED, oddities
 from umic_miner._io.reading.archives import unpacked
-from umic_miner._io.reading.options import Options, as_texts
+from umic_miner._io.reading.options import Options, as_texts, missing_option
 from umic_miner._io.reading.registry import format_of
 from umic_miner._io.reading.source import name_of, opened
-from umic_miner._messages import advice, option, warn
+from umic_miner._messages import warn
 
 
 def read_table(
@@ -52,14 +52,14 @@ def read_table(
         drop: The columns of the file to leave out, by name. With `transpose`, columns that
             annotate the variables are left out as well, unless this is an empty list.
         comment: The text that starts a comment line, such as "#". With "", no line is one.
-        sheet: The name of a workbook's sheet, or of a file in an archive. By default, the first
-            sheet that holds a table.
+        sheet: The name of a workbook's sheet, of a file in an archive or of a data set in a SAS
+            transport file. By default, the first that holds data.
         encoding: The code page of a text file, such as "cp1251".
         separator: The character between fields.
         decimal: The decimal mark. The other of "." and "," then sets off thousands.
         date_order: The order of day, month and year in dates such as 01/02/03.
         missing: The texts that mean a missing value, in place of NA, n/a, - and their like. An
-            empty cell is always missing.
+            empty cell is always missing. In Stata, SPSS and SAS files, value labels count too.
     """
     name, notes = name_of(path), list[str]()
     options = Options(
@@ -80,6 +80,11 @@ def read_table(
         frame = _read(path, options, notes)
     except ValueError as error:
         raise ValueError(f"Cannot read {name}: {error}") from error.__cause__
+    except MemoryError as error:
+        # Only our own has a remedy. Python's says nothing, and NumPy and Arrow raise subclasses.
+        is_ours = type(error) is MemoryError and error.args
+        cause = error if is_ours else "it does not fit in memory. Keep fewer rows or columns."
+        raise MemoryError(f"Cannot read {name}: {cause}") from None
     for note in notes + _note_oddities(frame, options):
         warn(f"{name}: {note}")
     return frame
@@ -110,9 +115,7 @@ def _note_oddities(frame: pd.DataFrame, options: Options) -> list[str]:
             numbers[name] = column.to_numpy(float, na_value=np.nan)
 
     def remedy(codes: list[str]) -> str:
-        markers = [*(options.missing or ()), *codes]
-        flags = " ".join(option("missing", marker) for marker in markers)
-        given = advice(option("missing", markers if len(markers) > 1 else markers[0]), flags)
+        given = missing_option([*(options.missing or ()), *codes])
         return f"pass {given}, and add any other marker that the file uses, such as NA"
 
     noticed: set[str] = set()

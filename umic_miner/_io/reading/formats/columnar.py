@@ -4,11 +4,20 @@ import contextlib
 import os
 import re
 from collections.abc import Iterator
+from typing import Any
+from urllib.parse import unquote
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from umic_miner._data import frame_from_arrow
+from umic_miner._data import (
+    check_room,
+    durations_from_intervals,
+    frame_from_arrow,
+    parse_dates,
+    spelling,
+)
 from umic_miner._io.reading.options import Options
 from umic_miner._io.reading.source import Source, damaged
 from umic_miner._io.reading.stored import arranged
@@ -22,13 +31,17 @@ _OTHER_FOLDERS = {
     "matrix.mtx": "a 10x Genomics matrix",
     "matrix.mtx.gz": "a 10x Genomics matrix",
 }
+# How Hive, and older versions of DuckDB, name the folder of a missing key.
+_NO_KEY = ("__HIVE_DEFAULT_PARTITION__", "NULL", "")
 
 
 def read_parquet(source: Source, options: Options, notes: list[str]) -> pd.DataFrame:
     import pyarrow.parquet
 
     with _naming_damage("Parquet"):
-        table = pyarrow.parquet.ParquetFile(source.rewound()).read()
+        file = pyarrow.parquet.ParquetFile(source.rewound())
+        _check_room(file.metadata.num_rows, file.schema_arrow)
+        table = _with_durations(file.read(), file.schema)
     return arranged(frame_from_arrow(table), options, notes)
 
 
@@ -54,22 +67,67 @@ def read_parts(source: Source, options: Options, notes: list[str]) -> pd.DataFra
     folder = os.path.abspath(source.path)
     parts = _parts(folder, notes)
     with _naming_damage("Parquet"):
-        keys = pyarrow.dataset.HivePartitioning.discover(infer_dictionary=False)
-        place = {"format": "parquet", "partition_base_dir": folder}
-        found = pyarrow.dataset.dataset(parts, partitioning=keys, **place)
-        schemas = [part.physical_schema for part in found.get_fragments()]
+        fragments = list(pyarrow.dataset.dataset(parts, format="parquet").get_fragments())
+        schemas = [part.physical_schema for part in fragments]
+        rows = [part.metadata.num_rows for part in fragments]
     if len({frozenset(schema.names) for schema in schemas}) > 1:
         if not set.intersection(*(set(schema.names) for schema in schemas)):
             raise ValueError("it is a folder of different tables. Name one of its files.")
         notes.append("its parts have different columns, so some rows have gaps in them.")
     try:
         # Left to itself, Arrow would take the columns and types of the first part.
-        schema = pa.unify_schemas([found.schema, *schemas], promote_options="permissive")
+        schema = pa.unify_schemas(schemas, promote_options="permissive")
     except pa.ArrowException as error:
         raise ValueError(f"its parts disagree ({error}). Name one of its files.") from error
+    _check_room(sum(rows), schema)
     with _naming_damage("Parquet"):
-        table = pyarrow.dataset.dataset(parts, schema, partitioning=keys, **place).to_table()
+        table = pyarrow.dataset.dataset(parts, schema, format="parquet").to_table()
+        table = _with_durations(table, fragments[0].metadata.schema)
+    keys = pd.DataFrame([_keys(os.path.relpath(part, folder)) for part in parts], dtype=object)
+    part_of_row = np.repeat(np.arange(len(parts)), rows)
+    for name, texts in keys.items():
+        # Polars, and DuckDB if asked, store the keys in the parts as well, with their true types.
+        if not all(name in schema.names for schema in schemas):
+            table = table.drop_columns([name]) if name in table.column_names else table
+            table = table.append_column(name, _typed_key(texts).take(part_of_row))
     return arranged(frame_from_arrow(table), options, notes)
+
+
+def _keys(path: str) -> dict[str, str | None]:
+    """The keys that a part's folders name."""
+    folders = (name.partition("=") for name in path.split(os.sep)[:-1] if "=" in name)
+    return {unquote(key): None if text in _NO_KEY else unquote(text) for key, _, text in folders}
+
+
+def _typed_key(texts: pd.Series) -> pa.Array:
+    """A key as the numbers, dates or booleans that it spells. Otherwise it stays text."""
+    cells = pa.array(texts, pa.string(), from_pandas=True)
+    levels = cells.drop_null().unique()
+    if spelling.merged_as_numbers(levels):
+        return cells.dictionary_encode()
+    kinds = [pa.int64(), pa.float64()] if spelling.are_plain_numbers(levels) else []
+    if set(map(str.lower, levels.to_pylist())) <= {"true", "false"}:
+        kinds.append(pa.bool_())
+    for kind in kinds:
+        with contextlib.suppress(pa.ArrowInvalid):
+            return cells.cast(kind)
+    dates = parse_dates(texts)
+    return cells if dates is None else pa.array(dates)
+
+
+def _with_durations(table: pa.Table, stored: Any) -> pa.Table:
+    """The table with durations for Parquet's intervals, which Arrow reads as 12 bytes."""
+    for column in stored:
+        if column.converted_type == "INTERVAL" and column.path in table.column_names:
+            spans = durations_from_intervals(table[column.path], np.dtype("<u4,<u4,<u4"), "ms")
+            table = table.set_column(table.column_names.index(column.path), column.path, spans)
+    return table
+
+
+def _check_room(rows: int, schema: pa.Schema) -> None:
+    """Refuse a table that cannot fit, counting only its columns of fixed width."""
+    bits = sum(kind.bit_width for kind in schema.types if pa.types.is_primitive(kind))
+    check_room(rows * bits // 8, "Load some of its rows or columns with pyarrow, and pass those.")
 
 
 def _parts(folder: str, notes: list[str]) -> list[str]:

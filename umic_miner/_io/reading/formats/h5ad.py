@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from umic_miner._data import annotated_matrix
+from umic_miner._data import annotated_matrix, check_room
 from umic_miner._io.reading.layout import distinct_names
 from umic_miner._io.reading.options import Options
 from umic_miner._io.reading.source import Source, damaged
@@ -17,6 +17,7 @@ from umic_miner._io.reading.stored import arranged
 from umic_miner._messages import import_extra
 
 _WITH_ANNDATA = "Load it with anndata.read_h5ad, and pass {} instead of a file."
+_IN_PART = 'Open it with anndata.read_h5ad(path, backed="r"), and pass some of its rows or columns.'
 
 
 def read(source: Source, options: Options, notes: list[str]) -> pd.DataFrame:
@@ -27,6 +28,7 @@ def read(source: Source, options: Options, notes: list[str]) -> pd.DataFrame:
     try:
         with h5py.File(source.path or source.rewound(), "r") as file:
             _check_layout(file)
+            check_room(sum(_size(file[part]) for part in ("X", "obs", "var")), _IN_PART)
             names = distinct_names(_index(file["var"]).tolist(), notes)
             frame = annotated_matrix(_matrix(file["X"]), pd.Index(names), _table(file["obs"]))
     except (OSError, KeyError) as error:
@@ -40,12 +42,19 @@ def _check_layout(file: Any) -> None:
             "it is an HDF5 file (as netCDF, loom and 10x files are), but not h5ad. Load it with "
             "its own library, and pass the table instead of a file."
         )
-    if "_index" not in file["obs"].attrs:
+    if hasattr(file["obs"], "dtype") or not {"_index", "df:shape"} & set(file["obs"].attrs):
         raise ValueError("it is h5ad in an early layout. " + _WITH_ANNDATA.format("the result"))
     if "X" not in file:
         raise ValueError(
             "it is h5ad with no matrix X. " + _WITH_ANNDATA.format("a layer's to_df()")
         )
+
+
+def _size(stored: Any) -> int:
+    """The bytes of an array, or of all that a group holds, once it is decompressed."""
+    if hasattr(stored, "dtype"):
+        return (stored.size or 0) * stored.dtype.itemsize
+    return sum(map(_size, stored.values()))
 
 
 def _matrix(stored: Any) -> Any:
@@ -61,13 +70,30 @@ def _matrix(stored: Any) -> Any:
 
 
 def _table(group: Any) -> pd.DataFrame:
-    columns = {name: _column(group[name]) for name in group.attrs["column-order"]}
+    columns = {name: _column(group[key]) for name, key in _keys(group)[1]}
     return pd.DataFrame(columns, index=_index(group))
 
 
 def _index(group: Any) -> pd.Index:
-    name = group.attrs["_index"]
-    return pd.Index(list(map(str, _column(group[name]))), name=None if name == "_index" else name)
+    index = _keys(group)[0]
+    if index is None:
+        return pd.Index(list(map(str, range(group.attrs["df:shape"][0]))))
+    name, key = index
+    labels = list(map(str, _column(group[key])))
+    return pd.Index(labels, name=None if name in ("", "_index") else name)
+
+
+def _keys(group: Any) -> tuple[tuple[str, str] | None, list[tuple[str, str]]]:
+    """The name and the key of a table's index, if it has one, and those of its columns."""
+    attrs = group.attrs
+    if "_index" in attrs:
+        names = attrs.get("column-order", ())
+        return (attrs["_index"], attrs["_index"]), [(name, name) for name in names]
+    # From encoding 0.3.0 on, the arrays are numbered.
+    names = attrs["df:columns"] if "df:columns" in attrs else _column(group["columns"])
+    columns = [(name, f"column_{number}") for number, name in enumerate(names)]
+    index = columns.pop(attrs["df:index"]) if "df:index" in attrs else None
+    return index, columns
 
 
 def _column(stored: Any) -> Any:

@@ -2,93 +2,101 @@
 
 import contextlib
 import os
+import re
 import shutil
 import tempfile
-from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from umic_miner._io.reading.epochs import time_unit
 from umic_miner._io.reading.options import Options
 from umic_miner._io.reading.source import Source
 from umic_miner._io.reading.stored import arranged
+from umic_miner._io.reading.value_labels import Labels, with_labels
 from umic_miner._io.termination import tidy_termination
-from umic_miner._messages import import_extra, listing, option
+from umic_miner._messages import import_extra, option
 
 
-def _read(kind: str, source: Source, options: Options, notes: list[str]) -> pd.DataFrame:
-    readstat = import_extra("pyreadstat", "stats")
+def _read(
+    program: str, kind: str, source: Source, options: Options, notes: list[str]
+) -> pd.DataFrame:
+    with _on_disk(source) as path:
+        # Declared missing values come back as NaN, unless they are asked for. pyreadstat's own
+        # times would wrap at 24 hours.
+        frame, about = _parse(kind, path, options, disable_datetime_conversion=True)
+    label_sets = dict(about.value_labels)
+    if kind == "sas7bdat" and (catalog := _catalog_beside(source.path)):
+        try:
+            label_sets |= _parse("sas7bcat", catalog, options)[1].value_labels
+        except ValueError as error:
+            why = error.__cause__
+            notes.append(f"the value labels in {catalog} cannot be read ({why}); codes were kept.")
+    for name in frame.columns:
+        if pd.api.types.infer_dtype(frame[name]) == "string":
+            frame[name] = frame[name].mask(frame[name] == "")
+    # Codes are matched before times or labels replace them.
+    frame = arranged(frame, Options(drop=options.drop, missing=options.missing), notes)
+    frame = _with_times(frame, program, about.original_variable_types, notes)
+    labels = {
+        name: _label_set(label_sets, declared, program)
+        for name, declared in about.variable_to_label.items()
+        if name in frame and frame[name].dtype.kind not in "Mm"
+    }
+    nominal = {name for name, measure in about.variable_measure.items() if measure == "nominal"}
+    frame = with_labels(frame, labels, nominal, options.missing or (), notes)
+    return arranged(frame, Options(transpose=options.transpose), notes)
+
+
+read_dta = partial(_read, "Stata", "dta")
+read_sav = partial(_read, "SPSS", "sav")
+read_por = partial(_read, "SPSS", "por")
+read_sas7bdat = partial(_read, "SAS", "sas7bdat")
+read_xport = partial(_read, "SAS", "xport")
+
+
+def _parse(kind: str, path: str, options: Options, **settings: bool) -> tuple[pd.DataFrame, Any]:
+    read = getattr(import_extra("pyreadstat", "stats"), f"read_{kind}")
     encoding = {"encoding": options.encoding} if options.encoding else {}
     try:
-        with _on_disk(source) as path:
-            # Declared missing values come back as NaN, unless they are asked for.
-            frame, about = getattr(readstat, f"read_{kind}")(
-                path, dates_as_pandas_datetime=True, **encoding
-            )
-    except (readstat.ReadstatError, readstat.PyreadstatError, UnicodeDecodeError) as error:
+        return read(path, **settings, **encoding)
+    except MemoryError:
+        raise
+    except Exception as error:  # Older versions of pyreadstat raise no narrower class.
         remedy = "Fetch or save it again"
         if "encoding" in str(error) or isinstance(error, UnicodeDecodeError):
             remedy = f"Name its code page with {option('encoding', ...)}"
         raise ValueError(f"its {kind} data is damaged or unusual ({error}). {remedy}.") from error
-    label_sets = dict(about.value_labels)
-    if kind == "sas7bdat" and (catalog := _catalog_beside(source.path)):
-        try:
-            label_sets |= readstat.read_sas7bcat(catalog, **encoding)[1].value_labels
-        except (readstat.ReadstatError, UnicodeDecodeError) as error:
-            notes.append(
-                f"the value labels in {catalog} cannot be read ({error}); codes were kept."
-            )
-    for name in frame.columns:
-        if pd.api.types.infer_dtype(frame[name]) == "string":
-            frame[name] = frame[name].mask(frame[name] == "")
-    # Codes are matched before their labels replace them.
-    frame = arranged(frame, Options(drop=options.drop, missing=options.missing), notes)
-    frame = _with_labels(frame, about, label_sets, notes)
-    return arranged(frame, Options(transpose=options.transpose), notes)
 
 
-def _with_labels(
-    frame: pd.DataFrame, about: Any, label_sets: dict[str, dict[Any, str]], notes: list[str]
+def _with_times(
+    frame: pd.DataFrame, program: str, formats: dict[str, str | None], notes: list[str]
 ) -> pd.DataFrame:
-    """The table with categories for each column in which every value has a label."""
-    columns, partly = {}, []
+    """The table with timestamps or durations wherever a column's format declares them."""
+    columns = dict(frame.items())
     for name, column in frame.items():
-        labels = label_sets.get(about.variable_to_label.get(name), {})
-        labelled = column.isin(list(labels))
-        if labelled.any() and (labelled | column.isna()).all():
-            column = _labelled(column, labels, about.variable_measure.get(name) != "nominal")
-        elif labelled.any():
-            code = column[labelled].max()
-            shown = f"{code:g}" if isinstance(code, float) else code
-            partly.append(f"{name!r} ({shown} is {labels[code]!r})")
-        columns[name] = column
-    if partly:
-        notes.append(
-            f"only some values have labels in {listing(partly, most=5)}, so the codes were kept. "
-            f"List any that mean a gap in {option('missing', ...)}."
-        )
+        unit = time_unit(program, formats.get(name))
+        if unit is None or pd.api.types.infer_dtype(column) == "string":
+            continue
+        times = unit.times(column.astype("Float64").to_numpy(float, na_value=np.nan))
+        if times is None:
+            notes.append(
+                f"column {name!r} is too large for its format {formats[name]}, so it stays numbers."
+            )
+        else:
+            columns[name] = pd.Series(times, frame.index)
     return pd.DataFrame(columns)
 
 
-read_dta = partial(_read, "dta")
-read_sav = partial(_read, "sav")
-read_por = partial(_read, "por")
-read_sas7bdat = partial(_read, "sas7bdat")
-read_xport = partial(_read, "xport")
-
-
-def _labelled(column: pd.Series, labels: dict[Any, str], ordered: bool) -> pd.Series:
-    """A column's labels, in the order of their codes. Codes that share one stay apart."""
-    codes = column.astype("category")
-    used = codes.cat.categories
-    uses = Counter(labels[code] for code in used)
-    names = [
-        labels[code] if uses[labels[code]] == 1 else f"{labels[code]} ({code})" for code in used
-    ]
-    ordered = ordered and not isinstance(used[0], str)
-    return pd.Series(pd.Categorical.from_codes(codes.cat.codes, names, ordered), column.index)
+def _label_set(label_sets: dict[str, Labels], name: str, program: str) -> Labels:
+    """The labels of a name. In SAS that is a format, which has no case and may end in a width."""
+    if program != "SAS":
+        return label_sets.get(name, {})
+    bare = re.sub(r"\d*\.?\d*$", "", name).upper()
+    return next((labels for known, labels in label_sets.items() if known.upper() == bare), {})
 
 
 def _catalog_beside(path: str | None) -> str | None:

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from umic_miner._io.reading.census import check_counts
 from umic_miner._io.reading.columns import build_frame
 from umic_miner._io.reading.decoding import decode
 from umic_miner._io.reading.delimited import text_grid
@@ -12,6 +13,7 @@ from umic_miner._io.reading.source import Source
 
 
 def read(source: Source, options: Options, notes: list[str]) -> pd.DataFrame:
+    check_counts(source, options)
     frame = read_plain(source, options, notes)
     if frame is not None:
         return frame
