@@ -85,7 +85,7 @@ def _spikes(
             heights[central] = np.inf
     candidates = np.flatnonzero(frequent & (heights >= SPIKE_HEIGHT))
     for at in candidates[np.argsort(-counts[candidates], kind="stable")[:MOST_SPIKES]]:
-        spike = float(distinct[at])
+        spike = float(distinct[at]) + 0.0  # never -0
         distances = np.sort(np.abs(np.repeat(distinct, counts) - spike))[counts[at] :]
         at_end = at in (0, len(distinct) - 1)
         if spike == 0 and _are_counts(distinct):
