@@ -82,8 +82,8 @@ def narrowed(cells: pa.Array) -> pa.Array:
         return cells
     texts = cells.filter(pa.array(wide))
     narrow = pa.array([text.translate(_NARROW) for text in texts.to_pylist()], cells.type)
-    is_value = are_numbers(narrow, ".") | are_numbers(narrow, ",")
-    is_value |= matches(narrow, DATE) | matches(narrow, CLOCK)
+    # A full-width comma sets off thousands or the items of a list, never decimals.
+    is_value = are_numbers(narrow, ".") | matches(narrow, DATE) | matches(narrow, CLOCK)
     return pc.replace_with_mask(
         cells, pa.array(wide), pc.if_else(pa.array(is_value), narrow, texts)
     )

@@ -119,6 +119,7 @@ def test_arff_values_may_be_separated_by_spaces(rows):
         (["2024-01-31", "NULL"], [pd.Timestamp("2024-01-31")]),
         (["2024-01-31%2010%3A30%3A00"], [pd.Timestamp("2024-01-31 10:30")]),
         (["true", "false"], [True, False]),
+        ([str(10**20), str(10**20 + 1)], [str(10**20), str(10**20 + 1)]),
         (["007", "012"], ["007", "012"]),
         (["NA", "a%2Fb"], ["NA", "a/b"]),
     ],

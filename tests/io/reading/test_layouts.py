@@ -77,6 +77,12 @@ def test_a_second_table_may_have_another_width(second):
     assert_frame_equal(read(f"{HEADER}{ROWS}\nMore\n{second}")[0], FIRST)
 
 
+def test_a_second_table_over_other_years():
+    rows = "x,1,2\ny,3,4\nz,5,6\n"
+    frame, _ = read(f"land,2019,2020\n{rows},,\nShares,,\nland,2021,2022\n{rows}")
+    assert frame["2019"].tolist() == [1, 3, 5]
+
+
 def test_a_second_table_of_variables_in_rows():
     table = "gene,p,q\ng1,1,2\ng2,3,4\ng3,5,6\n"
     frame, _ = read(f"{table}\nScaled\n{table}", transpose=True)
@@ -128,6 +134,8 @@ def test_full_width_numbers_and_dates_are_read_and_words_stay():
     frame, notices = read("x,day,room\n" + "-12.5,2024/01/31,A1\n".translate(wide))
     assert frame.iloc[0].tolist() == [-12.5, pd.Timestamp("2024-01-31"), "A1".translate(wide)]
     assert not notices
+    pair = "1\N{FULLWIDTH COMMA}2"
+    assert read(f"x\n{pair}\n")[0]["x"].tolist() == [pair]
 
 
 def workbook(sheets, number_format=None, epoch=CALENDAR_WINDOWS_1900):
@@ -196,3 +204,9 @@ def test_a_time_past_24_hours_is_a_duration(hours, epoch):
     frame, _ = read(content)
     assert (frame["spent"] / pd.Timedelta(hours=1)).tolist() == hours
     assert frame["day"].dtype.kind == "M"
+
+
+def test_a_timestamp_whose_format_hides_its_date_keeps_it():
+    taken = dt.datetime(2024, 1, 31, 10, 30)
+    frame, _ = read(workbook({"data": [["taken", "x"], [taken, 1]]}, "h:mm"))
+    assert frame["taken"].tolist() == [taken]

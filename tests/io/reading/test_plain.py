@@ -100,6 +100,7 @@ def test_a_late_irregularity_is_judged_alike(monkeypatch, line, after):
     [
         (GENES.to_csv() + "Total,1,2,3\n", {}),
         (GENES.to_csv() + "Source: us,,,\n", {}),
+        (GENES.to_csv() + ",,,\nSums,,,\n,a,b,c\nall,1,2,3\n", {}),
         (GENES.to_csv() + "g1,1,2,3\n", {"transpose": True}),
         (GENES.to_csv() + "# of it,1,2,3\nz,1,2,3\n", {"comment": "#"}),
         ("x,2020,2021\n" + "p,1,2\n" * ROWS + "x,2020,2021\nq,3,4\n", {}),
@@ -108,7 +109,7 @@ def test_a_late_irregularity_is_judged_alike(monkeypatch, line, after):
         ("a,b,\n" + "1,2,\n" * ROWS + "1,2,3\n", {}),
         ("a b\n" + "".join(f"r{n % 2500} 1 2\n" for n in range(ROWS)), {}),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_the_first_lines_cannot_show_is_judged_alike(monkeypatch, text, options):
     assert_readers_agree(monkeypatch, text.encode(), options)

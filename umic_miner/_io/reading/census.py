@@ -17,12 +17,19 @@ def check_counts(source: Source, options: Options) -> None:
     if source.size <= limits.MOST_COLUMNS:
         return
     separator = options.separator or detect_separator(sample_of(source.opening.splitlines(True)))
+    try:
+        _count(source, separator, options.transpose, heeds_quotes=False)
+    except ValueError:  # Heeding quotes is slower, and only lowers the count.
+        _count(source, separator, options.transpose, heeds_quotes=True)
+
+
+def _count(source: Source, separator: str, transpose: bool, *, heeds_quotes: bool) -> None:
     mark = separator.encode()[-1]
     line_end = ord("\r") if b"\r" in source.head and b"\n" not in source.head else ord("\n")
     file, cells, in_line, in_quotes = source.rewound(), 0, 0, False
     while piece := file.read(_PIECE):
         raw = np.frombuffer(piece, np.uint8)
-        if in_quotes or b'"' in piece:
+        if heeds_quotes and (in_quotes or b'"' in piece):
             quoted = np.logical_xor.accumulate(raw == ord('"')) ^ in_quotes
             raw, in_quotes = raw[~quoted], bool(quoted[-1])
         lines, separates = int(np.count_nonzero(raw == line_end)), raw == mark
@@ -34,4 +41,4 @@ def check_counts(source: Source, options: Options) -> None:
         if not piece.lstrip(bytes([mark]) + b"\r\n"):
             separators = 0
         cells += max(lines, separators) if separator == " " else lines + separators
-        limits.check_size(n_cells=cells, n_columns=0 if options.transpose else in_line)
+        limits.check_size(n_cells=cells, n_columns=0 if transpose else in_line)

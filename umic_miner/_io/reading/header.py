@@ -38,8 +38,8 @@ def has_header(grid: Grid, transpose: bool, notes: list[str]) -> bool:
         if names > values:
             return _all_differ(grid, 0)
         # A row of years is a variable too, unless the table has annotations to name as well.
-        return _lists_periods(grid) and bool(find_annotations(grid, True).any())
-    if names or (values and _lists_periods(grid)):
+        return lists_periods(grid) and bool(find_annotations(grid, True).any())
+    if names or (values and lists_periods(grid)):
         return True
     if _opens_with_labels(grid, notes):
         return False
@@ -146,7 +146,7 @@ def _is_better_header(grid: Grid, row: int, current: int, counts: np.ndarray) ->
     fuller = counts[row] > rivals.max(initial=0) + (not grid.filled(current)[0])
     if not fuller and _all_differ(grid, current):
         return False
-    return is_row_of_names(grid, row) or _lists_periods(grid.rows(slice(row, None)))
+    return is_row_of_names(grid, row) or lists_periods(grid.rows(slice(row, None)))
 
 
 def _all_differ(grid: Grid, row: int) -> bool:
@@ -168,7 +168,7 @@ def _labels_rows(grid: Grid) -> bool:
     return counting or bool(grid.cells.word[first].all())
 
 
-def _lists_periods(grid: Grid) -> bool:
+def lists_periods(grid: Grid) -> bool:
     """Whether the first row has years or dates, in order, over columns of something else."""
     cells, top = grid.cells, grid.at[0]
     periods = top[cells.value[top]]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from umic_miner._io.reading.grid import Grid
+from umic_miner._io.reading.header import lists_periods
 from umic_miner._io.reading.likeness import columns_of_values
 from umic_miner._messages import option
 
@@ -46,14 +47,16 @@ def first_table(grid: Grid, preamble: Grid, transpose: bool, notes: list[str]) -
 
 
 def _possible_headers(grid: Grid, of_values: np.ndarray, transpose: bool) -> list[int]:
-    """The rows within the data that may repeat the first, or have only words below a blank row."""
+    """The rows within the data that may repeat the first, or be names below a blank row."""
     cells, at = grid.cells, grid.at
     possible = cells.among(cells.strings(at[0]))[at].all(axis=1)
     if grid.apart.any() and not transpose:
         rows = np.arange(len(at))
         since_blank = rows - np.maximum.accumulate(np.where(grid.apart, rows, -_MOST_TITLES - 1))
         is_wordy = cells.word[at[:, of_values]].any(axis=1) & ~cells.value[at].any(axis=1)
-        possible |= is_wordy & (since_blank <= _MOST_TITLES)
+        # Over other years, the header still has its first cell.
+        has_corner = cells.among(cells.strings(at[0, :1]))[at[:, 0]] & cells.value[at[0]].any()
+        possible |= (is_wordy | has_corner) & (since_blank <= _MOST_TITLES)
     # Up to the first row of values, there may be units and descriptions.
     has_values = cells.value[at[1:]][:, of_values].any(axis=1)
     possible[: 2 + int(has_values.argmax())] = possible[-1] = False
@@ -61,10 +64,11 @@ def _possible_headers(grid: Grid, of_values: np.ndarray, transpose: bool) -> lis
 
 
 def _is_other_header(grid: Grid, row: int) -> bool:
-    """Whether a row has several distinct names and nothing else, and values follow it."""
+    """Whether a row has several distinct names and nothing else, or years, over values."""
     cells, at, texts = grid.cells, grid.at[row], _texts(grid, row)
     names = cells.word[at] & ~cells.value[at] & ~cells.censored[at]
     are_names = names.sum() == len(texts) == len(set(texts)) > 1
+    are_names = are_names or lists_periods(grid.rows(slice(row, None)))
     return bool(are_names and cells.value[grid.at[row + 1]].any())
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from umic_miner._data import spelling
+from umic_miner._io.reading.census import check_counts
 from umic_miner._io.reading.columns import build_frame
 from umic_miner._io.reading.decoding import decode
 from umic_miner._io.reading.grid import Record
@@ -46,6 +47,7 @@ class _Attribute:
 
 
 def read(source: Source, options: Options, notes: list[str]) -> pd.DataFrame:
+    check_counts(source, replace(options, separator=","))
     text = decode(source.content(), options.encoding, notes)
     markers = ("%", options.comment or "%")
     numbered = enumerate(map(str.strip, re.split("\r\n?|\n", text)), start=1)

@@ -105,12 +105,12 @@ def _typed_key(texts: pd.Series) -> pa.Array:
     levels = cells.drop_null().unique()
     if spelling.merged_as_numbers(levels):
         return cells.dictionary_encode()
-    kinds = [pa.int64(), pa.float64()] if spelling.are_plain_numbers(levels) else []
-    if set(map(str.lower, levels.to_pylist())) <= {"true", "false"}:
-        kinds.append(pa.bool_())
-    for kind in kinds:
-        with contextlib.suppress(pa.ArrowInvalid):
-            return cells.cast(kind)
+    if spelling.are_plain_numbers(levels):
+        are_whole = spelling.matches(levels, r"^-?\d+$").all()
+        with contextlib.suppress(pa.ArrowInvalid):  # Integers beyond 64 bits stay text.
+            return cells.cast(pa.int64() if are_whole else pa.float64())
+    if spelling.matches(levels, "(?i)^(?:true|false)$").all():
+        return cells.cast(pa.bool_())
     dates = parse_dates(texts)
     return cells if dates is None else pa.array(dates)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from umic_miner._io.reading.census import check_counts
 from umic_miner._io.reading.columns import build_frame
 from umic_miner._io.reading.decoding import decode
 from umic_miner._io.reading.delimited import split_text
@@ -28,6 +29,7 @@ def read(source: Source, options: Options, notes: list[str]) -> pd.DataFrame:
         separator=options.separator or (separator[1] if separator else "\t"),
         decimal=options.decimal or (decimal[1] if decimal else None),
     )
+    check_counts(source, options)
     records, mark = split_text(decode(source.content(), options.encoding, notes), options, notes)
     grid = build_grid(_table(records), mark, options.markers)
     if len(grid.at) > 1:

@@ -28,6 +28,8 @@ from umic_miner._messages import import_extra
 
 # The container of xls files, of other old Office documents, and of any with a password.
 COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+# In days. A larger number is a timestamp, even if its format hides the date.
+_LONGEST_DURATION = 3653
 
 
 class _Unreadable(Exception):
@@ -107,7 +109,8 @@ def _openpyxl_sheets(source: Source) -> Iterator[Sheet]:
         # From 24 hours on, openpyxl makes a date of a cell whose format shows only a time.
         if isinstance(cell.value, datetime.datetime) and not _shows_day(cell.number_format):
             days = openpyxl.utils.datetime.to_excel(cell.value, book.epoch)
-            return datetime.timedelta(seconds=round(days * 86_400, 3))
+            if days < _LONGEST_DURATION:
+                return datetime.timedelta(seconds=round(days * 86_400, 3))
         return cell.value
 
     def values(sheet: Any) -> Iterator[Iterable[object]]:
@@ -123,7 +126,7 @@ def _openpyxl_sheets(source: Source) -> Iterator[Sheet]:
 @lru_cache
 def _shows_day(number_format: str) -> bool:
     """Whether a format shows more than a time. An m alone is a month."""
-    letters = set(re.sub(r'"[^"]*"|\[[^]]*]|\\.|am/pm', "", number_format.lower()))
+    letters = set(re.sub(r'"[^"]*"|\[(?![hms]+])[^]]*]|\\.|am/pm', "", number_format.lower()))
     return bool(letters & set("dy") or not letters & set("hs"))
 
 
