@@ -8,15 +8,17 @@ import pytest
 
 import umic_miner as um
 from bounded import all_pairs
+from kinds import related
 from streaming import tune
 from tables import messy, planted
 from tracing import files_crossed
 from umic_miner._data.encode import encode
 from umic_miner._engine import run as drive
-from umic_miner._engine import tiles
 from umic_miner._engine.spaces import AllPairs, CrossPairs
 from umic_miner._engine.spans import Span
 from umic_miner._engine.tasks import Plan, SpanTask
+from umic_miner._engine.tiles import Tiling
+from umic_miner._measures import r2_screen, screen
 from umic_miner._measures.context import Context, sort_columns, stop_flag
 from umic_miner._measures.family import family
 from umic_miner._measures.mic import mic_or_floor
@@ -173,14 +175,15 @@ def test_a_span_may_cut_tiles_anywhere(space):
     context, _ = all_pairs(genes(64, 170))
     pairs = context.pairs(*space.take(np.arange(len(space))), stop_flag())
     strong = np.flatnonzero(mic_or_floor(context, pairs, np.zeros(len(pairs))) > 0.65)
+    tiling = Tiling(space, screen, context, 0.65, min_rows=10)
     cuts = [0, 1, 69, 70, 169, 4000, 6999, len(space)]
     found = np.concatenate(
         [
-            tiles.survivors(space, Span(0, first, last), context, 0.65, stop_flag())
+            tiling.survivors(Span(0, first, last), stop_flag())
             for first, last in itertools.pairwise(cuts)
         ]
     )
-    whole = tiles.survivors(space, Span(0, 0, len(space)), context, 0.65, stop_flag())
+    whole = tiling.survivors(Span(0, 0, len(space)), stop_flag())
     np.testing.assert_array_equal(found, whole)
     assert (np.diff(found) > 0).all()
     assert np.isin(strong, found).all()
@@ -193,6 +196,34 @@ def test_pairs_that_the_screen_rules_out_are_tallied(monkeypatch):
     context, pairs = all_pairs(table)
     plan = Plan([context], [], AllPairs(100), ("mic",), "mic", None, 0.7, min_rows=10)
     tune(monkeypatch, LANES_FROM_SECONDS=0, SCREEN_FROM_SECONDS=0)
-    assert plan.tiled_space(0, 0.7)
+    assert plan.tiling(0, 0.7)
     piece = SpanTask(Span(0, 0, len(pairs)), 0.7)(plan, stop_flag())
     assert piece.tally.sizes == {59: 99, 64: len(pairs) - 99}
+
+
+@pytest.mark.parametrize(
+    ("rank_by", "n_jobs", "crossed"), [("r2", 1, False), ("r2_x", 2, False), ("r2_y", 2, True)]
+)
+def test_the_screen_of_r2_keeps_the_rows(rank_by, n_jobs, crossed, monkeypatch):
+    table = genes(120, 200).join(related(120, 0.1))
+    table = table.mask(np.random.default_rng(0).random(table.shape) < 0.03).iloc[:, ::-1]
+    table.iloc[5:, 20] = table.iloc[:112, 30] = np.nan
+    options = {"measures": [rank_by], "n_jobs": n_jobs}
+    if crossed:
+        table, options["other"] = table.iloc[:, ::2], table.iloc[:, 1::2]
+    options["min_rows"] = 5
+    full = um.scan(table, **options)
+    tune(monkeypatch, R2_SCREEN_FROM_SECONDS=0, MOST_PAIRS=700)
+    screened, survivors = [], r2_screen.survivors
+
+    def watched(*tile):
+        screened.append(alive := survivors(*tile))
+        return alive
+
+    monkeypatch.setattr(r2_screen, "survivors", watched)
+    for cutoff in ({"top_k": 50}, {"min_score": full[rank_by][49]}):
+        screened.clear()
+        found = um.scan(table, **options, **cutoff)
+        assert_same(found, full.head(50))
+        assert found.attrs["umic_miner"]["left_out"] == full.attrs["umic_miner"]["left_out"] != {}
+        assert sum(np.count_nonzero(~alive) for alive in screened) > len(full) / 3

@@ -86,6 +86,6 @@ def test_noise_is_ruled_out_and_gaps_and_levels_are_left(rows):
     context, _ = all_pairs(table)
     floor = 1.4 * lanes.noise_level(context.size)
     assert screen.serves(context, floor)
-    alive = screen.survivors(context, np.arange(30), np.arange(30, 100), floor, stop_flag())
+    alive = screen.survivors(context, np.arange(30), np.arange(30, 100), floor, 10, stop_flag())
     assert alive[:, 40:42].all()
     assert np.delete(alive, [40, 41], axis=1).mean() < 0.05

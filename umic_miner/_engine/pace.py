@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from umic_miner._engine import tiles, tuning
+from umic_miner._engine import tuning
 from umic_miner._engine.resources import duration
 from umic_miner._engine.spans import Span
 from umic_miner._engine.tasks import Piece, Plan
@@ -38,10 +38,13 @@ class Pace:
 
     def shortest(self, rest: Span) -> int:
         """How many of these pairs the next span needs: a tile's, if they are to be screened."""
-        space = self._plan.tiled_space(rest.group, self._threshold(rest.group))
-        if space is None:
+        tiling = self._plan.tiling(rest.group, self._threshold(rest.group))
+        if tiling is None:
             return 1
-        pairs = tiles.tile_length(space, rest.first)
+        pairs = tiling.tile_length(rest.first)
+        if self._plan.top_k is not None and self._plan.ranks_by_r2:
+            # Without a head start, the threshold suits about as many pairs as it was drawn from.
+            pairs = min(pairs, rest.first)
         leaves_work = self._workers == 1 or pairs * self._workers <= self._left
         quick = pairs * self.seconds(rest.group) <= self._longest_task
         return pairs if leaves_work and quick else 1

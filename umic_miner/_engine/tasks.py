@@ -8,11 +8,12 @@ from typing import cast
 
 import numpy as np
 
-from umic_miner._engine import tiles, tuning
+from umic_miner._engine import tuning
 from umic_miner._engine.lags import allowing_for_search, at_best_lags
 from umic_miner._engine.ranking import Rows, Tally, counted, joined, no_rows, ranked
 from umic_miner._engine.spaces import BestLag, Space, Triples
 from umic_miner._engine.spans import Span
+from umic_miner._engine.tiles import Tiled, TileScreen, Tiling
 from umic_miner._kernels.umic import triples as triple_status
 from umic_miner._measures import (
     AT_ONCE,
@@ -24,6 +25,7 @@ from umic_miner._measures import (
     Test,
     lanes,
     mic,
+    r2_screen,
     rounded,
     score,
     screen,
@@ -89,28 +91,41 @@ class Plan:
         seconds = self.total * (1 + self.searched_lags) * mic.seconds(context.size)
         return seconds >= tuning.LANES_FROM_SECONDS and lanes.fits(context.size)
 
-    def tiled_space(self, group: int, threshold: float) -> tiles.Tiled | None:
-        """The space, if its pairs are to be screened against this threshold in tiles."""
-        context = self.groups[group]
-        screens = self._uses_screen(context) and screen.serves(context, threshold - _BELOW)
-        return cast(tiles.Tiled, self.space) if screens else None
+    @property
+    def ranks_by_r2(self) -> bool:
+        return self.rank_by in ("r2", "r2_x", "r2_y")
 
-    def _uses_screen(self, context: Context) -> bool:
-        return (
-            self.uses_lanes(context)
-            and isinstance(self.space, tiles.Tiled)
-            and not self.tests  # which need every pair
-            and context.size.points >= self.min_rows
-            and self.total * lanes.seconds(context.size) >= tuning.SCREEN_FROM_SECONDS
-        )
+    def tiling(self, group: int, threshold: float) -> Tiling | None:
+        """The group's tiles, if its pairs are to be screened against this threshold."""
+        context, floor = self.groups[group], threshold - _BELOW
+        chosen = self._screen(context)
+        if chosen is None or not chosen.serves(context, floor):
+            return None
+        return Tiling(cast(Tiled, self.space), chosen, context, floor, self.min_rows)
+
+    def _screen(self, context: Context) -> TileScreen | None:
+        """The screen for this cutoff, if the scan is long enough to repay compiling it."""
+        if not self.selective or not isinstance(self.space, Tiled) or self.tests:
+            return None  # tests need every pair
+        if self.ranks_by_r2:
+            seconds = self.total * seconds_per_pair(["r2"], context.size)
+            return r2_screen if seconds >= tuning.R2_SCREEN_FROM_SECONDS else None
+        if not self.uses_lanes(context):
+            return None
+        seconds = self.total * lanes.seconds(context.size)
+        return screen if seconds >= tuning.SCREEN_FROM_SECONDS else None
 
     def expects_skips(self, group: int) -> bool:
-        """Whether the lanes should rule out most pairs, if the best ones stand out from noise."""
+        """Whether bounds should rule out most pairs, if the best ones stand out from noise."""
         context = self.groups[group]
-        if not self.uses_lanes(context) or (self.searched_lags and self.tests):
+        if self.ranks_by_r2 and self.tiling(group, 1.0):
+            noise = r2_screen.noise_level(context.size)
+        elif self.uses_lanes(context) and not (self.searched_lags and self.tests):
+            noise = lanes.noise_level(context.size)
+        else:
             return False
         few = self.top_k is not None and _FEW * self.top_k <= len(self.space)
-        return few or (self.min_score or 0) > lanes.noise_level(context.size)
+        return few or (self.min_score or 0) > noise
 
     def seconds(self, group: int) -> float:
         """The expected time of one pair of a group, on one core."""
@@ -118,7 +133,7 @@ class Plan:
             return self.most_seconds(group)
         scored = _SCORED_PER_ROW * min((self.top_k or 0) / len(self.space), 1 / _FEW)
         context = self.groups[group]
-        bounds = (screen if self._uses_screen(context) else lanes).seconds(context.size)
+        bounds = (self._screen(context) or lanes).seconds(context.size)
         bounds *= 1 + self.searched_lags
         return bounds + scored * self._scoring_seconds(group) + self._testing_seconds(group)
 
@@ -157,6 +172,7 @@ class SpanTask:
         start, context, tally = time.perf_counter(), plan.groups[self.span.group], Tally()
         numbers = self._numbers(plan, stop)
         if screened_out := len(self.span) - len(numbers):
+            # Under r2 they may have gaps; but only a ranking by MIC looks at the sizes.
             tally.sizes[context.size.points] = screened_out
         parts = [no_rows(plan.score_names)]
         for first in range(0, len(numbers), tuning.MOST_PAIRS):
@@ -172,10 +188,10 @@ class SpanTask:
 
     def _numbers(self, plan: Plan, stop: np.ndarray) -> np.ndarray:
         """The span's numbers, less those that the screen rules out."""
-        span, space = self.span, plan.tiled_space(self.span.group, self.threshold)
-        if space is None or not tiles.fills_a_tile(space, span):
+        span, tiling = self.span, plan.tiling(self.span.group, self.threshold)
+        if tiling is None or not tiling.pays(span):
             return np.arange(span.first, span.last)
-        return tiles.survivors(space, span, plan.groups[span.group], self.threshold - _BELOW, stop)
+        return tiling.survivors(span, stop)
 
     def _pair_rows(
         self, plan: Plan, numbers: np.ndarray, stop: np.ndarray, steps: Steps

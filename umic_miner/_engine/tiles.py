@@ -1,50 +1,78 @@
-"""Spans as tiles: some xs, each with the same ys, which is what the screen needs.
+"""Spans as tiles: some xs, each with the same ys, which is what a screen needs.
 
 A *line* is the pairs of one x. Pairs keep their numbers, and a span may end within a line.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from umic_miner._engine.spaces import AllPairs, CrossPairs
 from umic_miner._engine.spans import Span
-from umic_miner._kernels.lanes import LANES
-from umic_miner._measures import Context, screen
+from umic_miner._measures import Context, Size
 
 Tiled = AllPairs | CrossPairs
-LINES = LANES
 
 
-def tile_length(space: Tiled, first: int) -> int:
-    """How many pairs there are from number `first` to the end of a tile."""
-    return _line_start(space, _line_of(space, first) + LINES) - first
+class TileScreen(Protocol):
+    """A module that bounds one measure on whole tiles: `screen` for MIC, or `r2_screen`."""
+
+    LINES: int
+    FEWEST_LINES: int
+
+    def seconds(self, size: Size) -> float: ...
+
+    def serves(self, context: Context, floor: float) -> bool: ...
+
+    def survivors(
+        self,
+        context: Context,
+        xs: np.ndarray,
+        ys: np.ndarray,
+        floor: float,
+        min_rows: int,
+        stop: np.ndarray,
+    ) -> np.ndarray: ...
 
 
-def fills_a_tile(space: Tiled, span: Span) -> bool:
-    """Whether a span has enough lines, and long enough ones, for the screen to pay."""
-    lines = _line_of(space, span.last - 1) + 1 - _line_of(space, span.first)
-    return min(lines, len(span) // lines) >= LINES // 2
+@dataclass(frozen=True)
+class Tiling:
+    """One group's pairs, to be screened against one floor."""
+
+    space: Tiled
+    screen: TileScreen
+    context: Context
+    floor: float
+    min_rows: int
+
+    def tile_length(self, first: int) -> int:
+        """How many pairs there are from number `first` to the end of a tile."""
+        return _line_start(self.space, _line_of(self.space, first) + self.screen.LINES) - first
+
+    def pays(self, span: Span) -> bool:
+        """Whether a span has enough lines, and long enough ones."""
+        lines = _line_of(self.space, span.last - 1) + 1 - _line_of(self.space, span.first)
+        return min(lines, len(span) // lines) >= self.screen.FEWEST_LINES
+
+    def survivors(self, span: Span, stop: np.ndarray) -> np.ndarray:
+        """The span's numbers, less those of pairs that can be scored but cannot beat the floor."""
+        found = []
+        for xs, ys, offsets, starts in _tiles(self.space, span, self.screen.LINES):
+            alive = self.screen.survivors(self.context, xs, ys, self.floor, self.min_rows, stop)
+            line, place = np.divmod(np.flatnonzero(alive), len(ys))
+            numbers = offsets[line] + place
+            found.append(numbers[numbers >= starts[line]])
+        numbers = np.concatenate(found)
+        return numbers[(span.first <= numbers) & (numbers < span.last)]
 
 
-def survivors(
-    space: Tiled, span: Span, context: Context, floor: float, stop: np.ndarray
-) -> np.ndarray:
-    """The span's numbers, less those of complete pairs whose MIC cannot beat the floor."""
-    found = []
-    for xs, ys, offsets, starts in _tiles(space, span):
-        line, place = np.nonzero(screen.survivors(context, xs, ys, floor, stop))
-        numbers = offsets[line] + place
-        found.append(numbers[numbers >= starts[line]])
-    numbers = np.concatenate(found)
-    return numbers[(span.first <= numbers) & (numbers < span.last)]
-
-
-def _tiles(space: Tiled, span: Span) -> Iterator[tuple[np.ndarray, ...]]:
+def _tiles(space: Tiled, span: Span, most_lines: int) -> Iterator[tuple[np.ndarray, ...]]:
     """Each tile's xs and ys; each line's number with the first y; and where each line starts."""
     end = _line_of(space, span.last - 1) + 1
-    for first in range(_line_of(space, span.first), end, LINES):
-        lines = np.arange(first, min(first + LINES, end))
+    for first in range(_line_of(space, span.first), end, most_lines):
+        lines = np.arange(first, min(first + most_lines, end))
         starts = np.array([_line_start(space, line) for line in lines.tolist()])
         if isinstance(space, CrossPairs):
             yield space.xs[lines], space.ys, starts, starts

@@ -5,6 +5,7 @@ MOST_PAIRS = 2**16  # in a span; it bounds a task's memory
 TAPER = 32  # the last spans are up to this much shorter than the first
 LANES_FROM_SECONDS = 8.0  # of MIC for every pair; a shorter scan would not repay compiling them
 SCREEN_FROM_SECONDS = 5.0  # of the lanes for every pair; likewise, for compiling the screen
+R2_SCREEN_FROM_SECONDS = 2.0  # of r2 for every pair; likewise
 TILE_SECONDS = 60.0  # the longest that a task may take, so as to fill a tile
 PACE_SECONDS = 3.0  # of work, after which the pace so far is trusted
 LONG_SECONDS = 60.0  # a longer scan warns at its start

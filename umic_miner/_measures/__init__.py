@@ -1,6 +1,6 @@
 """The measures: what each needs, its kernel and its columns."""
 
-from umic_miner._measures import lanes, mic, screen
+from umic_miner._measures import lanes, mic, r2_screen, screen
 from umic_miner._measures.characteristic import Matrices
 from umic_miner._measures.context import (
     AT_ONCE,
@@ -68,6 +68,7 @@ __all__ = [
     "mic_winner",
     "new_test",
     "passes",
+    "r2_screen",
     "rounded",
     "rounded_up",
     "score",

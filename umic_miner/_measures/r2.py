@@ -14,7 +14,12 @@ def r2(context: Context, pairs: Pairs) -> Scores:
 
 
 def seconds(size: Size) -> float:
-    return 1e-9 * (600 + 10 * size.points)
+    return 1e-9 * (500 + 7 * size.points)
+
+
+def column_bytes(size: Size) -> int:
+    """Of the screen's stand-in for a number."""
+    return size.points
 
 
 def scratch_bytes(size: Size) -> int:

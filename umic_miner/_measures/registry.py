@@ -58,7 +58,7 @@ _CORRELATIONS = Pass(
     correlation.correlations, correlation.seconds, column_bytes=correlation.column_bytes
 )
 _STRENGTH = Pass(strength.strength, strength.seconds, strength.scratch_bytes, any_levels=True)
-_R2 = Pass(r2.r2, r2.seconds, r2.scratch_bytes, any_levels=True)
+_R2 = Pass(r2.r2, r2.seconds, r2.scratch_bytes, r2.column_bytes, any_levels=True)
 _TRIPLES = Pass(triples.umic3, triples.seconds, triples.scratch_bytes)
 _UMIC_MEMORY = (umic.scratch_bytes, umic.column_bytes)
 

@@ -24,6 +24,7 @@ from umic_miner._kernels.lanes import (
 from umic_miner._measures import lanes
 from umic_miner._measures.context import Context, Size
 
+LINES, FEWEST_LINES = LANES, LANES // 2  # of a tile
 _MOST_POINTS = 8000
 _FLOAT_ERROR = 0.002  # bits a point, in float32 sums over that many points
 _CHANCE = 0.8  # about the bits that each further cell of a grid finds in noise
@@ -49,12 +50,12 @@ def serves(context: Context, floor: float) -> bool:
 
 
 def survivors(
-    context: Context, xs: np.ndarray, ys: np.ndarray, floor: float, stop: np.ndarray
+    context: Context, xs: np.ndarray, ys: np.ndarray, floor: float, min_rows: int, stop: np.ndarray
 ) -> np.ndarray:
     """[i, j] is False only if xs[i] and ys[j] share all rows, vary, and cannot beat the floor."""
     screen = screen_for(context.size.points, context.size.budget, _step_below(floor))
     assert screen is not None
-    plain = _plain_columns(context)
+    plain = _plain_columns(context) & (context.size.points >= min_rows)
     found = marked(context, xs[plain[xs]], ys[plain[ys]], screen, stop)
     if found.shape == (len(xs), len(ys)):
         return found

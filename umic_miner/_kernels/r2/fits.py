@@ -13,7 +13,7 @@ import numpy as np
 
 from umic_miner._kernels.jit import inline, step, summing, unsigned
 
-MOST_PIECES = 9
+MOST_KNOTS = 10
 _GRID = 2.0**48  # multiples of its inverse add exactly, up to a sum of 32
 
 
@@ -30,8 +30,20 @@ class Fit(NamedTuple):
 
 def new_fit(points: int) -> Fit:
     response, misfit, leverage, tally = np.zeros((4, points))
-    knots = MOST_PIECES + 1
-    return Fit(response, misfit, leverage, tally, np.empty((points, knots)), np.empty((6, knots)))
+    heights, bands = np.empty((points, MOST_KNOTS)), np.empty((6, MOST_KNOTS))
+    return Fit(response, misfit, leverage, tally, heights, bands)
+
+
+@inline
+def pieces_for(points: float) -> int:
+    """More rows can afford more pieces. An odd number puts the same knots on a reversed column."""
+    return 3 if points < 50 else 5 if points < 100 else 7 if points < 400 else MOST_KNOTS - 1
+
+
+@inline
+def knot_position(knot: int, spacing: float) -> int:
+    """The nearest position. With an odd number of pieces, no knot is halfway between two."""
+    return int(knot * spacing + 0.5)
 
 
 @inline

@@ -11,12 +11,14 @@ import numpy as np
 from umic_miner._kernels.jit import inline, kernel, signed, step, unsigned
 from umic_miner._kernels.pairs import Axis, Batch, Columns, align
 from umic_miner._kernels.r2.fits import (
-    MOST_PIECES,
+    MOST_KNOTS,
     Fit,
     fit_broken_line,
     fit_means,
+    knot_position,
     new_fit,
     on_grid,
+    pieces_for,
     total,
 )
 
@@ -34,18 +36,12 @@ class Space(NamedTuple):
 
 
 def new_space(points: int) -> Space:
-    edges, knots = np.empty(MOST_PIECES + 1, np.uint32), np.empty(MOST_PIECES + 1)
+    edges, knots = np.empty(MOST_KNOTS, np.uint32), np.empty(MOST_KNOTS)
     return Space(new_fit(points), np.empty((2, points)), np.empty(points), edges, knots)
 
 
 def space_bytes(points: int) -> int:
-    return 8 * (MOST_PIECES + 8) * points
-
-
-@inline
-def pieces_for(points: int) -> int:
-    """More rows can afford more pieces. An odd number puts the same knots on a reversed column."""
-    return 3 if points < 50 else 5 if points < 100 else 7 if points < 400 else MOST_PIECES
+    return 8 * (MOST_KNOTS + 7) * points
 
 
 @kernel
@@ -134,20 +130,15 @@ def _place_knots(
     """Put knots at evenly spaced points, or at every value if those are few. Counts the pieces."""
     points, groups = len(group), len(starts) - 1
     most = pieces_for(points)
+    spacing = (points - 1) / most
     pieces = previous = -1
     for knot in range(min(most + 1, groups)):
-        tie = knot if groups <= most + 1 else signed(group[knot_position(knot, most, points)])
+        tie = knot if groups <= most + 1 else signed(group[knot_position(knot, spacing)])
         if tie != previous:
             pieces, previous = pieces + 1, tie
             edges[pieces], knots[pieces] = starts[tie], ranks[starts[tie]]
     edges[pieces] = points  # the last piece includes both of its knots
     return pieces
-
-
-@inline
-def knot_position(knot: int, pieces: int, points: int) -> int:
-    """The nearest position to a share knot / pieces of the way. None is halfway between two."""
-    return (2 * knot * (points - 1) + pieces) // (2 * pieces)
 
 
 @step
