@@ -85,10 +85,8 @@ def total(values: np.ndarray, start: int, end: int) -> float:
 
 
 @step
-def fit_broken_line(
-    ranks: np.ndarray, edges: np.ndarray, knots: np.ndarray, levels: int, fit: Fit
-) -> None:
-    """Fit a line that bends at the `knots`, which are ranks. Piece j starts at point `edges[j]`.
+def fit_broken_line(ranks: np.ndarray, edges: np.ndarray, levels: int, fit: Fit) -> None:
+    """Fit a line with a knot where each piece starts, at point `edges[j]`, and at the last point.
 
     A point that is a share t along piece j weighs 1 - t on knot j, and t on the next. So the normal
     equations are tridiagonal, and the leverages need only the same band of their inverse.
@@ -96,7 +94,7 @@ def fit_broken_line(
     response, misfit, heights, bands = fit.response, fit.misfit, fit.heights, fit.bands
     diagonal, beside, inverse, inverse_beside = bands[0], bands[1], bands[2], bands[3]
     squares, products = bands[4], bands[5]  # of the heights at a knot, summed over the levels
-    pieces, lines = len(edges) - 1, max(levels, 1)
+    pieces, lines, last = len(edges) - 1, max(levels, 1), unsigned(edges[-1] - 1)
     for knot in range(pieces + 1):
         diagonal[knot] = squares[knot] = products[knot] = 0.0
         for line in range(lines):
@@ -104,7 +102,7 @@ def fit_broken_line(
 
     for piece in range(pieces):
         start, end = unsigned(edges[piece]), unsigned(edges[piece + 1])
-        low, high = knots[piece], knots[piece + 1]
+        low, high = ranks[start], ranks[min(end, last)]
         scale = 1 / (high - low)
         left, both, right, on_left, on_right = _moments(ranks, response, start, end, low, high)
         diagonal[piece] += left * scale * scale
@@ -140,7 +138,7 @@ def fit_broken_line(
 
     for piece in range(pieces):
         start, end = unsigned(edges[piece]), unsigned(edges[piece + 1])
-        low, scale = knots[piece], 1 / (knots[piece + 1] - knots[piece])
+        low, scale = ranks[start], 1 / (ranks[min(end, last)] - ranks[start])
         form = inverse[piece], inverse_beside[piece], inverse[piece + 1]
         first, rise = heights[0, piece], heights[0, piece + 1] - heights[0, piece]
         for point in range(start, end):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from umic_miner._kernels.jit import inline, kernel, signed, step, unsigned
+from umic_miner._kernels.jit import kernel, merged, signed, step, unsigned
 from umic_miner._kernels.pairs import Axis, Batch, Columns, align
 from umic_miner._kernels.r2.fits import (
     MOST_KNOTS,
@@ -22,6 +22,7 @@ from umic_miner._kernels.r2.fits import (
     total,
 )
 
+_MEANS, _LINE, _BROKEN_LINE, _LOW_STEP, _HIGH_STEP = range(5)  # the kinds of fit
 _ALONE = 1e-9  # a leverage this near to 1 is 1: no other point says anything of this one
 
 
@@ -30,14 +31,13 @@ class Space(NamedTuple):
 
     fit: Fit
     ranks: np.ndarray  # a line for each axis: twice the mid-rank of each position, less its mean
-    baseline: np.ndarray  # each point's error when the mean of the others predicts it
+    baseline: np.ndarray  # each point's misfit to the mean
     edges: np.ndarray  # where each piece or step starts; one more entry closes the last
-    knots: np.ndarray
 
 
 def new_space(points: int) -> Space:
-    edges, knots = np.empty(MOST_KNOTS, np.uint32), np.empty(MOST_KNOTS)
-    return Space(new_fit(points), np.empty((2, points)), np.empty(points), edges, knots)
+    edges = np.empty(MOST_KNOTS, np.uint32)
+    return Space(new_fit(points), np.empty((2, points)), np.empty(points), edges)
 
 
 def space_bytes(points: int) -> int:
@@ -50,103 +50,110 @@ def predicted_shares(columns: Columns, batch: Batch, space: Space, shares: np.nd
     for pair in range(len(batch.xs)):
         if batch.stop[0]:
             return
-        x, y = align(columns, batch, pair)
-        x_ranks, y_ranks = space.ranks[0], space.ranks[1]
-        _rank(x.group, x.starts, x_ranks)
-        _rank(y.group, y.starts, y_ranks)
-        shares[0, pair] = _share(y, x, y_ranks, x_ranks, space)
-        shares[1, pair] = _share(x, y, x_ranks, y_ranks, space)
+        axes = align(columns, batch, pair)
+        for side in range(2):
+            _rank(axes[side].group, axes[side].starts, space.ranks[side])
+        for side in range(2):
+            ranks, other = space.ranks, 1 - side
+            shares[side, pair] = _share(axes[other], axes[side], ranks[other], ranks[side], space)
 
 
 @step
 def _rank(group: np.ndarray, starts: np.ndarray, ranks: np.ndarray) -> None:
-    points = len(group)
-    if len(starts) > points:  # no ties
-        for position in range(points):
-            ranks[position] = np.int32(2 * position + 1 - points)
-    else:
-        for position in range(points):
-            tie = unsigned(group[position])
-            ranks[position] = signed(starts[tie]) + signed(starts[tie + unsigned(1)]) - points
+    for position in range(len(group)):
+        tie = unsigned(group[position])
+        ranks[position] = signed(starts[tie]) + signed(starts[tie + unsigned(1)]) - len(group)
 
 
-@step
+@merged
 def _share(x: Axis, y: Axis, x_ranks: np.ndarray, y_ranks: np.ndarray, space: Space) -> float:
     """The share of y that x predicts."""
-    fit, baseline, edges, knots = space.fit, space.baseline, space.edges, space.knots
-    points, levels = len(x.rows), len(y.starts) - 1 if y.fixed else 0
-    for position in range(points):
-        there = x.partner[position]
-        fit.response[position] = y.group[there] if levels else y_ranks[there]
-
-    edges[0], edges[1] = 0, points
-    fit_means(edges[:2], levels, fit)
-    scale = (1 - 1 / points) / _spread(y.starts, y_ranks, levels)
-    for position in range(points):
-        baseline[position] = fit.misfit[position] * (scale / (1 - 1 / points) ** 2)
-
-    if x.fixed:
-        fit_means(x.starts, levels, fit)
-        return max(1 - _press(fit, baseline, scale, points), 0.0)
-
-    knots[0], knots[1] = x_ranks[0], x_ranks[points - 1]
-    fit_broken_line(x_ranks, edges[:2], knots, levels, fit)
-    error = _press(fit, baseline, scale, points)
-    if len(x.starts) > 3:
-        pieces = _place_knots(x.group, x.starts, x_ranks, edges, knots)
-        fit_broken_line(x_ranks, edges[: pieces + 1], knots, levels, fit)
-        error = min(error, _press(fit, baseline, scale, points))
-    if len(y.starts) == 3:  # a flag, which a threshold at either end of x may set
-        rarer = min(signed(y.starts[1]), points - signed(y.starts[1]))
-        below = above = 0
-        for position in range(points):
-            below += x_ranks[position] < 2 * rarer - points
-            above += x_ranks[position] > points - 2 * rarer
-        for cut in (below, points - above):
-            if 0 < cut < points:
-                edges[0], edges[1], edges[2] = 0, cut, points
-                fit_means(edges[:3], levels, fit)
-                error = min(error, _press(fit, baseline, scale, points))
-    return max(1 - error, 0.0)
-
-
-@inline
-def _spread(starts: np.ndarray, ranks: np.ndarray, levels: int) -> float:
-    """The response's sum of squares about its mean."""
-    points = float(starts[-1])
-    if len(starts) > points and not levels:  # no ties
-        return points * (points * points - 1) / 3
-    squares = 0.0
-    for group in range(len(starts) - 1):
-        size = float(starts[group + 1] - starts[group])
-        squares += size * (points - size if levels else ranks[starts[group]] * ranks[starts[group]])
-    return squares / points if levels else squares
-
-
-@inline
-def _place_knots(
-    group: np.ndarray, starts: np.ndarray, ranks: np.ndarray, edges: np.ndarray, knots: np.ndarray
-) -> int:
-    """Put knots at evenly spaced points, or at every value if those are few. Counts the pieces."""
-    points, groups = len(group), len(starts) - 1
-    most = pieces_for(points)
-    spacing = (points - 1) / most
-    pieces = previous = -1
-    for knot in range(min(most + 1, groups)):
-        tie = knot if groups <= most + 1 else signed(group[knot_position(knot, spacing)])
-        if tie != previous:
-            pieces, previous = pieces + 1, tie
-            edges[pieces], knots[pieces] = starts[tie], ranks[starts[tie]]
-    edges[pieces] = points  # the last piece includes both of its knots
-    return pieces
+    fit, points = space.fit, len(x.rows)
+    levels = len(y.starts) - 1 if y.fixed else 0
+    spread = _respond(x.partner, y.group, y.starts, y_ranks, levels, fit.response, space.baseline)
+    least = 1.0
+    for kind in range(_MEANS, _MEANS + 1) if x.fixed else range(_LINE, _HIGH_STEP + 1):
+        edges = x.starts
+        if kind != _MEANS:
+            count = _divide(kind, x.group, x.starts, x_ranks, y.starts, space.edges)
+            edges = space.edges[: count + 1]
+        if len(edges) < 2:
+            continue
+        if kind in (_LINE, _BROKEN_LINE):
+            fit_broken_line(x_ranks, edges, levels, fit)
+        else:
+            fit_means(edges, levels, fit)
+        least = min(least, _press(fit.misfit, fit.leverage, space.baseline, spread, points))
+    return 1 - least
 
 
 @step
-def _press(fit: Fit, baseline: np.ndarray, scale: float, points: int) -> float:
-    """A fit's leave-one-out error, as a share of the response's variance."""
-    misfit, leverage = fit.misfit, fit.leverage
+def _respond(
+    partner: np.ndarray,
+    group: np.ndarray,
+    starts: np.ndarray,
+    ranks: np.ndarray,
+    levels: int,
+    response: np.ndarray,
+    baseline: np.ndarray,
+) -> float:
+    """Put y's response and its squares about the mean in the order of x. Returns their sum."""
+    points = len(partner)
+    squares = 0.0  # of the levels' shares
+    for level in range(levels):
+        squares += float(starts[level + 1] - starts[level]) ** 2
+    squares /= points * points
+    for position in range(points):
+        if levels:
+            response[position] = level = group[partner[position]]
+            baseline[position] = 1 - 2 * (starts[level + 1] - starts[level]) / points + squares
+        else:
+            response[position] = rank = ranks[partner[position]]
+            baseline[position] = rank * rank
+    return points * (1 - squares) if levels else total(baseline, unsigned(0), unsigned(points))
+
+
+@step
+def _divide(
+    kind: int,
+    group: np.ndarray,
+    starts: np.ndarray,
+    ranks: np.ndarray,
+    y_starts: np.ndarray,
+    edges: np.ndarray,
+) -> int:
+    """Fill in the `edges` of a fit to an ordered x. Counts its parts: 0 if it does not apply."""
+    points, groups, parts = len(group), len(starts) - 1, 1
+    edges[0] = 0
+    if kind == _BROKEN_LINE:
+        # Knots are at evenly spaced points, or at every value if those are few.
+        pieces, previous = pieces_for(points), 0
+        for knot in range(1, min(pieces, groups - 1)):
+            tie = signed(group[knot_position(knot, (points - 1) / pieces)])
+            tie = knot if groups <= pieces + 1 else tie
+            if previous < tie < groups - 1:
+                edges[parts], parts, previous = starts[tie], parts + 1, tie
+    elif kind != _LINE and len(y_starts) == 3:
+        # A step falls where a threshold that set the flag would. A group goes by its mid-rank.
+        rarer = min(signed(y_starts[1]), points - signed(y_starts[1]))
+        cut = rarer if kind == _LOW_STEP else points - rarer
+        beyond = ranks[cut] - (2 * cut - points)
+        after = beyond < 0 or (beyond == 0 and kind == _HIGH_STEP)
+        edges[1] = starts[signed(group[cut]) + after]
+        parts += 0 < edges[1] < points
+    edges[parts] = points
+    return parts if parts > 1 or kind == _LINE else 0
+
+
+@step
+def _press(
+    misfit: np.ndarray, leverage: np.ndarray, baseline: np.ndarray, spread: float, points: int
+) -> float:
+    """A fit's mean squared leave-one-out error, as a share of the response's variance."""
+    others = 1 - 1 / points
+    scale, baseline_scale = others / spread, 1 / (others * spread)
     for point in range(points):
-        free, by_mean = 1 - leverage[point], baseline[point]
+        free, by_mean = 1 - leverage[point], baseline[point] * baseline_scale
         error = misfit[point] * scale / (free * free)
         misfit[point] = on_grid(error if free > _ALONE else by_mean)
     return max(total(misfit, unsigned(0), unsigned(points)), 0.0)
