@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import umic_miner
 from umic_miner._cli import tables
+from umic_miner._cli.compiling import add_compile
 from umic_miner._cli.display import print_csv, print_table
 from umic_miner._cli.flags import SHOWN, add_discover_arguments, add_scan_arguments
 from umic_miner._cli.inputs import scan_inputs
@@ -28,6 +29,7 @@ def add_commands(parser: argparse.ArgumentParser) -> None:
     _add_scan(commands)
     _add_discover(commands)
     _add_report(commands)
+    add_compile(commands)
 
 
 def _add_scan(commands: argparse._SubParsersAction) -> None:

@@ -1,6 +1,6 @@
 """Numba kernels. They see arrays only: no pandas, files or threads."""
 
-from umic_miner._kernels.cache import FINGERPRINT
+from umic_miner._kernels.cache import FINGERPRINT, cache_folder
 from umic_miner._kernels.information import AUTO, entropy_table, grid_budget, largest_budget, shapes
 from umic_miner._kernels.pairs import ABSENT, CONSTANT, FIXED, Batch, Columns, census, lineup_space
 
@@ -12,6 +12,7 @@ __all__ = [
     "FIXED",
     "Batch",
     "Columns",
+    "cache_folder",
     "census",
     "entropy_table",
     "grid_budget",

@@ -15,7 +15,7 @@ import secrets
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import llvmlite
 import numba
@@ -105,12 +105,14 @@ class KernelCache(caching.FunctionCache):
     """One kernel's cache. What it cannot load or save is compiled, and the scan goes on."""
 
     _impl_class = _Places
-    _complained = False
+    failure: str | None = None  # why a build could not be saved
+    folders: ClassVar[set[str]] = set()
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         name, stamp = self._impl.filename_base, self._impl.locator.get_source_stamp()
         self._cache_file = _Builds(self.cache_path, name, function.__module__, stamp)
+        self.folders.add(self.cache_path)
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         with contextlib.suppress(OSError):
@@ -121,8 +123,8 @@ class KernelCache(caching.FunctionCache):
         try:
             super().save_overload(signature, compiled)
         except OSError as error:
-            if not KernelCache._complained and sys.stderr is not None:
-                KernelCache._complained = True
+            is_first, KernelCache.failure = KernelCache.failure is None, str(error.strerror)
+            if is_first and sys.stderr is not None:
                 with contextlib.suppress(OSError):  # it may go to the same full disk
                     print(
                         f"umic-miner: could not save compiled kernels in {self.cache_path!r} "
@@ -130,3 +132,13 @@ class KernelCache(caching.FunctionCache):
                         "there, or set NUMBA_CACHE_DIR to another folder.",
                         file=sys.stderr,
                     )
+
+
+def cache_folder() -> str:
+    """The folder under which this process keeps its kernels. An error if it cannot keep them."""
+    if KernelCache.failure is None and KernelCache.folders:
+        return os.path.commonpath(KernelCache.folders)
+    raise OSError(
+        f"Compiled kernels cannot be saved ({KernelCache.failure or 'no folder is writable'}). "
+        "Set NUMBA_CACHE_DIR to a folder that can be written and has space."
+    )
