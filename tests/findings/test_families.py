@@ -97,9 +97,9 @@ def test_curves_hold_a_family_together_where_lines_of_that_strength_do_not():
 
 
 def test_curves_to_columns_too_loose_to_be_members_do_not_merge_related_families():
-    links = among(range(12), 0.6) | among(range(6), 0.9) | among(range(6, 12), 0.9)
-    links |= among(range(12, 15), 0.9) | between(range(12), range(12, 15), (0.22, 0.0))
-    assert list(map(len, sets_of(links))) == [6, 6, 3]
+    links = among(range(20), 0.6) | among(range(10), 0.9) | among(range(10, 20), 0.9)
+    links |= among(range(20, 23), 0.9) | between(range(20), range(20, 23), (0.22, 0.0))
+    assert list(map(len, sets_of(links))) == [10, 10, 3]
 
 
 def test_links_that_just_miss_significance_do_not_shatter_a_family():
