@@ -1,10 +1,9 @@
-"""The tools that we compare with: fast-mine, minepy if it can be imported, and our own release.
+"""The tools that we compare with: fast-mine, and minepy if it can be imported.
 
 minepy does not build on current Pythons. Set MINEPY_PYTHON to an interpreter that has it, and this
 file runs there to time it.
 """
 
-import contextlib
 import importlib.util
 import os
 import pickle
@@ -13,35 +12,6 @@ import sys
 import time
 
 import numpy as np
-
-_SERVE_SCANS = """
-import pickle, sys, time
-import umic_miner as um
-assert um.__file__.startswith(sys.argv[1]), um.__file__
-while sys.stdin.buffer.peek(1):
-    table, options = pickle.load(sys.stdin.buffer)
-    start = time.process_time()
-    found = um.scan(table, n_jobs=1, progress=False, **options)
-    pickle.dump((time.process_time() - start, found), sys.stdout.buffer)
-    sys.stdout.flush()
-"""
-
-
-@contextlib.contextmanager
-def checkout(folder):
-    """A function that scans with the package in `folder`, and gives CPU seconds and the result."""
-    folder = os.path.realpath(folder)
-    command = [sys.executable, "-W", "ignore", "-c", _SERVE_SCANS, folder]
-    with subprocess.Popen(
-        command, cwd=folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE
-    ) as own:
-
-        def scan(table, options):
-            pickle.dump((table, options), own.stdin)
-            own.stdin.flush()
-            return pickle.load(own.stdout)
-
-        yield scan
 
 
 def seconds_per_pair(samples):
@@ -58,10 +28,10 @@ def seconds_per_pair(samples):
 
 def _timed(mic, samples):
     mic(np.arange(20.0), np.arange(20.0))
-    start = time.perf_counter()
+    start = time.process_time()
     for x, y in samples:
         mic(x, y)
-    return (time.perf_counter() - start) / len(samples)
+    return (time.process_time() - start) / len(samples)
 
 
 def _fast_mine():

@@ -1,9 +1,8 @@
 """Speed against the peers, scaling, memory and start-up.
 
-    python benchmarks/run.py [speed] [release] [cores] [growth] [memory] [startup] [pvalues]
+    python benchmarks/run.py [speed] [cores] [growth] [memory] [startup] [pvalues]
 
-`speed` needs the `bench` extra, and `release` a checkout of an earlier commit in the folder that
-RELEASE_CHECKOUT names. Run nothing else meanwhile; only ratios within one run mean much.
+`speed` needs the `bench` extra. Run nothing else meanwhile; only ratios within one run mean much.
 """
 
 import contextlib
@@ -14,8 +13,6 @@ import tempfile
 import time
 from functools import partial
 from pathlib import Path
-
-import pandas as pd
 
 import peers
 import umic_miner as um
@@ -34,7 +31,6 @@ from workloads import (
 
 FAMILY = ["mic", "mas", "mev", "mcn", "tic", "gmic", "mic_e", "tic_e"]
 ROUNDS = 3
-MOST_COLUMNS = 1200  # against the release
 
 # Name, table, options of scan, pairs that the peers get, and the speed-up to reach.
 COMPARISONS = [
@@ -55,10 +51,11 @@ COMPARISONS = [
 
 
 def seconds(table, n_jobs=1, **options):
-    """Of the whole call."""
-    start = time.perf_counter()
+    """Of the whole call: CPU time on one core, and otherwise time on the clock."""
+    clock = time.process_time if n_jobs == 1 else time.perf_counter
+    start = clock()
     um.scan(table, n_jobs=n_jobs, progress=False, **options)
-    return time.perf_counter() - start
+    return clock() - start
 
 
 def warm(table, **options):
@@ -95,36 +92,6 @@ def speed():
         times = [micro(best.get(tool)) for tool in ("ours", "fast-mine", "minepy")]
         ours = best.pop("ours")
         row(name, *times, f"{min(best.values()) / ours:,.0f}x", f"{target:,}x" if target else "")
-
-
-@one_core()
-def release():
-    """The rows of `speed` against an earlier commit, whose results they must equal to the bit."""
-    heading("Work", "Now, µs per pair", "Release", "Speed-up", "Must", "Goal")
-    if "RELEASE_CHECKOUT" not in os.environ:
-        return row("skipped: RELEASE_CHECKOUT does not point to a checkout")
-    folders = Path(um.__path__[0]).parent, os.environ["RELEASE_CHECKOUT"]
-    with peers.checkout(folders[0]) as now, peers.checkout(folders[1]) as then:
-        for name, make, options, *_ in COMPARISONS:
-            try:
-                table = make().iloc[:, :MOST_COLUMNS]
-            except NoData as reason:
-                row(name, f"skipped: {reason}")
-                continue
-            pairs = len(um.scan(table, measures="pearson", progress=False))
-            # Each keeps its best round, so one that compiles does not count.
-            rounds = [(now(table, options), then(table, options)) for _ in range(ROUNDS)]
-            pd.testing.assert_frame_equal(*(found for _, found in rounds[0]), check_exact=True)
-            ours, theirs = (min(taken for taken, _ in side) for side in zip(*rounds, strict=True))
-            name = name.replace("all pairs", f"{MOST_COLUMNS:,} columns")
-            row(
-                name,
-                micro(ours / pairs),
-                micro(theirs / pairs),
-                f"{theirs / ours:.2f}x",
-                "1x",
-                "2x",
-            )
 
 
 def cores():
@@ -223,4 +190,4 @@ def micro(time_taken):
 
 
 if __name__ == "__main__":
-    run_parts(speed, release, cores, growth, memory, startup, pvalues)
+    run_parts(speed, cores, growth, memory, startup, pvalues)

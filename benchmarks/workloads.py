@@ -29,8 +29,19 @@ def uniform(rows, columns):
 
 
 def gappy(rows, columns):
-    table = uniform(rows, columns)
-    return table.mask(np.random.default_rng(0).random(table.shape) < 0.1)
+    return with_gaps(uniform(rows, columns), 0.1)
+
+
+def with_gaps(table, share):
+    return table.mask(np.random.default_rng(0).random(table.shape) < share)
+
+
+def with_categories(table, every, levels):
+    """Some of the columns are cut into levels, named so that they have no order."""
+    table, names = table.copy(), [f"kind {letter}" for letter in "abcdefghij"[:levels]]
+    for column in table.columns[::every]:
+        table[column] = pd.qcut(table[column], levels, labels=names).astype(str)
+    return table
 
 
 def tied(rows, columns):
