@@ -109,6 +109,22 @@ def test_streaming_with_a_checkpoint_and_p_values(client, tmp_path):
     assert_as_scan_writes(output, table, **options)
 
 
+def test_the_screen_of_r2_streams_with_a_checkpoint(client, output, kept, monkeypatch):
+    def screen_short_scans():
+        from umic_miner._engine import tuning
+
+        tuning.R2_SCREEN_FROM_SECONDS = 0
+
+    client.run(screen_short_scans)
+    spans_of(monkeypatch, 3000)
+    rng = np.random.default_rng(0)
+    table = rng.normal(size=(100, 3)) @ rng.normal(size=(3, 150)) + rng.normal(size=(100, 150))
+    table[rng.random(table.shape) < 0.02] = np.nan
+    options = {"measures": "r2", "top_k": 200, "min_score": 0.4}
+    um.scan_to_parquet(table, output, checkpoint=kept, executor=client, **options)
+    assert_as_scan_writes(output, table, **options)
+
+
 def test_paused_tasks_go_on_with_any_worker(client, output, kept, monkeypatch):
     table, pauses = planted(300_000, 3, related=1), []
     tune(monkeypatch, PAUSE_SECONDS=0)

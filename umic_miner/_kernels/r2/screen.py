@@ -92,20 +92,20 @@ def _fill_lane(
 def _share_rows(table: np.ndarray, position: np.ndarray, sums: Sums) -> None:
     """How many rows each response has where x is present, and its sum of squares on those."""
     for lane in range(LANES):
-        sums.count[lane], sums.tie_total[lane] = sums.own_count[lane], sums.own_total[lane]
-        sums.spread[lane] = sums.own_squares[lane]
+        sums.count[lane], sums.total[lane] = sums.own_count[lane], sums.own_total[lane]
+        sums.squares[lane] = sums.own_squares[lane]
     for row in range(len(position)):
         if position[row] == ABSENT:
             line = table[unsigned(row * LANES) :]
             for lane in range(LANES):
                 value = np.int32(line[lane])
                 sums.count[lane] -= value != 0
-                sums.tie_total[lane] -= value
-                sums.spread[lane] -= np.int32(value * value)
+                sums.total[lane] -= value
+                sums.squares[lane] -= np.uint32(value * value)
     for lane in range(LANES):
-        shared, total = float(sums.count[lane]), float(sums.tie_total[lane])
+        shared, total = float(sums.count[lane]), float(sums.total[lane])
         sums.shared[lane] = shared
-        sums.spread[lane] = (sums.spread[lane] * shared - total * total) / shared
+        sums.spread[lane] = (sums.squares[lane] * shared - total * total) / shared
 
 
 @merged
@@ -157,7 +157,7 @@ def _find_room(
     # With fewer of x's values, each may be a knot; or x is constant, or a flag as a response.
     fewest = max(min(groups, 3), 2) if by_means else MOST_KNOTS + 1
     for lane in range(LANES):
-        shared, total = sums.shared[lane], sums.total[lane]
+        shared, total = sums.shared[lane], float(sums.total[lane])
         explained = sums.explained[lane] - total * total / shared
         curve = _room(explained, sums.widest[lane], floor, sums, lane)
         product = sums.moment[lane] - shared * total
@@ -181,7 +181,7 @@ def _room(explained: float, widest: float, floor: float, sums: Sums, lane: int) 
 @merged
 def _steps(sums: Sums, lane: int) -> float:
     """The most that a step explains of a flag: all between the pieces, and all within its own."""
-    shared, total = sums.shared[lane], sums.total[lane]
+    shared, total = sums.shared[lane], float(sums.total[lane])
     ones = (total - shared) / (TOP - 1)
     rarer = min(ones, shared - ones)
     between, within = -total * total / shared, 0.0

@@ -60,9 +60,14 @@ def predicted_shares(columns: Columns, batch: Batch, space: Space, shares: np.nd
 
 @step
 def _rank(group: np.ndarray, starts: np.ndarray, ranks: np.ndarray) -> None:
-    for position in range(len(group)):
+    points = len(group)
+    if len(starts) > points:  # no ties
+        for position in range(points):
+            ranks[position] = 2 * position + 1 - points
+        return
+    for position in range(points):
         tie = unsigned(group[position])
-        ranks[position] = signed(starts[tie]) + signed(starts[tie + unsigned(1)]) - len(group)
+        ranks[position] = signed(starts[tie]) + signed(starts[tie + unsigned(1)]) - points
 
 
 @merged
@@ -153,7 +158,7 @@ def _press(
     others = 1 - 1 / points
     scale, baseline_scale = others / spread, 1 / (others * spread)
     for point in range(points):
-        free, by_mean = 1 - leverage[point], baseline[point] * baseline_scale
+        free, by_mean = max(1 - leverage[point], _ALONE), baseline[point] * baseline_scale
         error = misfit[point] * scale / (free * free)
         misfit[point] = on_grid(error if free > _ALONE else by_mean)
     return max(total(misfit, unsigned(0), unsigned(points)), 0.0)

@@ -10,49 +10,65 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy import int16, int32
+from numpy import float32, int16, int32, uint16, uint32
 
 from umic_miner._kernels.jit import inline, merged, signed, unsigned
 from umic_miner._kernels.r2.fits import MOST_KNOTS, knot_position, pieces_for
 
 LANES = 64
-TOP = 240
-MOST_POINTS = 100_000  # sums of cubes of ranks are exact in float64
-_RUN = 16  # rows whose sums fit 16 bits, since TOP * (1 + 2 + ... + 16) does
+TOP = 200
+MOST_POINTS = 100_000  # cubes of ranks are exact in float64, and a lane's squares fit 32 bits
+_RUN = 24  # rows whose sums fit 16 bits, since TOP * (1 + 2 + ... + 24) does
 _STRIDE = 4  # rows to each visit of a lane
+_CACHE_LINE = 64
 _NEVER = 2**30
+# The drift alone is in float32. Over MOST_POINTS, a distance and their sum are off by less than:
+_DISTANCE_ERROR, _SUM_ERROR = 0.05, 0.01
 
 Sums = Any  # a record with the fields below
 
 
 def new_table(points: int) -> np.ndarray:
     """Its last line stays blank, to pad a stride."""
-    return np.zeros((points + 1) * LANES, np.uint8)
+    return _aligned((points + 1) * LANES)
 
 
 def new_sums() -> np.ndarray:
     """One record, since the compiler then knows that none of its arrays overlaps another."""
     each, each_knot = (LANES,), (MOST_KNOTS, LANES)
     fields = [
-        # The walk so far: its rows, with and without the latest step; the sums of response and of
-        # response * rank; and the sums over its groups of size - 1, and of size**3 - size.
-        ("count before", int32, each),
-        ("total moment repeats cubes", float, each),
-        # The count at which each knot comes, and the first position at which any lane's can.
+        # The walk so far: its rows, with and without the latest step; the sum of response; and the
+        # sum over its groups of size - 1.
+        ("count before total repeats", int32, each),
+        # The sum of response * rank, and that over its groups of size**3 - size.
+        ("moment cubes", float, each),
+        # The share of x's rows that a lane keeps, and the squared distance that its ranks drift.
+        ("kept drifted", float32, each),
+        # The count at which each knot comes.
         ("due", int32, each_knot),
-        ("soonest", int32, (MOST_KNOTS,)),
         # Each knot's rank, and the walk's sums just after it.
         ("rank_at count_at total_at moment_at cubes_at", float, each_knot),
         # The latest run of rows, and the latest group of ties.
-        ("run_count run_total run_moment", int16, each),
+        ("run_count", int16, each),
+        ("run_total run_moment", uint16, each),
         ("tie_total", int32, each),
         # What `screen` knows of each response, of each pair, and of its fit.
         ("kind own_count own_total", int32, each),
-        ("own_squares shared spread kept drift room", float, each),
+        ("own_squares squares", uint32, each),
+        ("shared spread drift room", float, each),
         ("explained widest pivot pull right reach", float, each),
+        # For each knot, the first position at which any lane can meet it.
+        ("soonest", int32, (MOST_KNOTS,)),
     ]
     layout = [(name, kind, shape) for names, kind, shape in fields for name in names.split()]
-    return np.zeros(1, np.dtype(layout, align=True)).view(np.recarray)
+    record = np.dtype(layout, align=True)
+    return _aligned(record.itemsize).view(record).view(np.recarray)
+
+
+def _aligned(size: int) -> np.ndarray:
+    """Zero bytes that start on a cache line, so that no vector straddles two."""
+    space = np.zeros(size + _CACHE_LINE, np.uint8)
+    return space[-space.ctypes.data % _CACHE_LINE :][:size]
 
 
 @merged
@@ -85,15 +101,15 @@ def walk(
                     sums.soonest[knot] = end + _mark(table, rows[start:end], tied, knot, sums)
                 soonest = min(soonest, signed(sums.soonest[knot]))
     for lane in range(LANES):
-        sums.drift[lane] = math.sqrt(sums.drift[lane]) / (2 * sums.kept[lane])
+        sums.drift[lane] = math.sqrt(sums.drifted[lane] * (1 + _SUM_ERROR)) / (2 * sums.kept[lane])
 
 
 @inline
 def _begin(present: int, sums: Sums) -> None:
     for lane in range(LANES):
-        sums.count[lane] = 0
-        sums.total[lane] = sums.moment[lane] = sums.repeats[lane] = sums.cubes[lane] = 0.0
-        sums.explained[lane] = sums.widest[lane] = sums.drift[lane] = 0.0
+        sums.count[lane] = sums.total[lane] = sums.repeats[lane] = 0
+        sums.moment[lane] = sums.cubes[lane] = sums.drifted[lane] = 0.0
+        sums.explained[lane] = sums.widest[lane] = 0.0
         sums.kept[lane] = sums.shared[lane] / present
     for knot in range(unsigned(MOST_KNOTS)):
         fewest = int32(_NEVER)
@@ -117,9 +133,10 @@ def _untied(starts: np.ndarray, group: int) -> int:
 
 
 @inline
-def _sum_run(table: np.ndarray, rows: np.ndarray, sums: Sums) -> None:
-    """Count a run's rows onwards from `run_count`, and sum those whose count is positive."""
+def _sum_run(table: np.ndarray, rows: np.ndarray, is_tail: bool, sums: Sums) -> None:
+    """Count and sum a run's rows. A tail counts on from `run_count`, and sums only from 1."""
     for lane in range(LANES):
+        sums.run_count[lane] = sums.run_count[lane] if is_tail else 0
         sums.run_total[lane] = sums.run_moment[lane] = 0
     for first in range(0, len(rows), _STRIDE):
         lines = (
@@ -132,9 +149,9 @@ def _sum_run(table: np.ndarray, rows: np.ndarray, sums: Sums) -> None:
             count, total, moment = sums.run_count[lane], sums.run_total[lane], sums.run_moment[lane]
             for line in lines:
                 response = int16(table[line + unsigned(lane)])
-                count = int16(count + (response != 0))
-                response = response if count > 0 else int16(0)
-                total, moment = int16(total + response), int16(moment + response * count)
+                count = int16(count + min(response, int16(1)))
+                response = int16(0) if is_tail and count <= 0 else response
+                total, moment = uint16(total + response), uint16(moment + response * count)
             sums.run_count[lane], sums.run_total[lane], sums.run_moment[lane] = count, total, moment
 
 
@@ -147,9 +164,7 @@ def _line(table: np.ndarray, rows: np.ndarray, index: int) -> int:
 
 @inline
 def _add_untied(table: np.ndarray, rows: np.ndarray, sums: Sums) -> None:
-    for lane in range(LANES):
-        sums.run_count[lane] = 0
-    _sum_run(table, rows, sums)
+    _sum_run(table, rows, False, sums)
     for lane in range(LANES):
         sums.before[lane] = before = sums.count[lane]
         sums.count[lane] = before + sums.run_count[lane]
@@ -158,9 +173,11 @@ def _add_untied(table: np.ndarray, rows: np.ndarray, sums: Sums) -> None:
 
 
 @inline
-def _run_moment(before: int, sums: Sums, lane: int) -> float:
+def _run_moment(before: int, sums: Sums, lane: int) -> int32:
     """The run's sum of response * rank, if its counts follow `before` rows."""
-    return 2 * float(sums.run_moment[lane]) + (2 * float(before) - 1) * sums.run_total[lane]
+    return int32(
+        2 * signed(sums.run_moment[lane]) + (2 * before - 1) * signed(sums.run_total[lane])
+    )
 
 
 @inline
@@ -168,18 +185,16 @@ def _add_group(table: np.ndarray, rows: np.ndarray, by_means: bool, sums: Sums) 
     for lane in range(LANES):
         sums.before[lane], sums.tie_total[lane] = sums.count[lane], 0
     for first in range(0, len(rows), _RUN):
-        for lane in range(LANES):
-            sums.run_count[lane] = 0
-        _sum_run(table, rows[first : first + _RUN], sums)
+        _sum_run(table, rows[first : first + _RUN], False, sums)
         for lane in range(LANES):
             sums.count[lane] += sums.run_count[lane]
             sums.tie_total[lane] += sums.run_total[lane]
     for lane in range(LANES):
         before, count = sums.before[lane], sums.count[lane]
         size, total = float(int32(count - before)), float(sums.tie_total[lane])
-        sums.total[lane] += total
+        sums.total[lane] += sums.tie_total[lane]
         sums.moment[lane] += int32(before + count) * total
-        sums.repeats[lane] += max(size - 1, 0.0)
+        sums.repeats[lane] += max(int32(count - before - 1), int32(0))
         sums.cubes[lane] += size * (size * size - 1)
         if by_means:
             sums.explained[lane] += total * total / max(size, 1.0)
@@ -191,11 +206,12 @@ def _add_drift(start: int, end: int, tied: bool, sums: Sums) -> None:
     """Add the squared distances from the latest rows' ranks to their own, scaled by `kept`."""
     for lane in range(LANES):
         before, count, kept = sums.before[lane], sums.count[lane], sums.kept[lane]
-        size = float(int32(count - before))
-        distance = abs(int32(before + count) - kept * (start + end))
+        size = float32(int32(count - before))
+        distance = abs(float32(int32(before + count)) - kept * float32(start + end))
+        distance += float32(_DISTANCE_ERROR)
         if not tied:  # that is at the middle of the run, which has gaps of its own
-            distance += (2 - kept) * (end - start) - size
-        sums.drift[lane] += size * distance * distance
+            distance += (float32(2) - kept) * float32(end - start) - size
+        sums.drifted[lane] += size * distance * distance
 
 
 @inline
@@ -204,17 +220,24 @@ def _mark(table: np.ndarray, rows: np.ndarray, tied: bool, knot: int, sums: Sums
     # In a run, the rows beyond the knot are summed again, to be taken back.
     for lane in range(LANES):
         sums.run_count[lane] = max(int32(sums.before[lane] - sums.due[knot, lane]), -_RUN)
-    _sum_run(table, rows[: 0 if tied else _RUN], sums)
+    _sum_run(table, rows[: 0 if tied else _RUN], True, sums)
     for lane in range(LANES):
         before, count, due = sums.before[lane], sums.count[lane], sums.due[knot, lane]
-        if before < due:  # a lane that has yet to meet the knot is marked again
-            sums.rank_at[knot, lane] = int32(before + count if tied else 2 * due - 1)
-            sums.count_at[knot, lane] = count if tied else due
-            sums.total_at[knot, lane] = sums.total[lane] - sums.run_total[lane]
-            sums.moment_at[knot, lane] = sums.moment[lane] - _run_moment(due, sums, lane)
-            sums.cubes_at[knot, lane] = sums.cubes[lane]
+        is_open = before < due  # a lane that has yet to meet the knot is marked again
+        _put(sums.rank_at, knot, lane, is_open, int32(before + count if tied else 2 * due - 1))
+        _put(sums.count_at, knot, lane, is_open, count if tied else due)
+        _put(sums.total_at, knot, lane, is_open, int32(sums.total[lane] - sums.run_total[lane]))
+        _put(sums.moment_at, knot, lane, is_open, sums.moment[lane] - _run_moment(due, sums, lane))
+        _put(sums.cubes_at, knot, lane, is_open, sums.cubes[lane])
     fewest = int32(_NEVER)
     for lane in range(LANES):
         to_go = int32(sums.due[knot, lane] - sums.count[lane])
         fewest = min(fewest, to_go if to_go > 0 else int32(_NEVER))
     return signed(fewest)
+
+
+@inline
+def _put(marks: np.ndarray, knot: int, lane: int, is_open: bool, value: Any) -> None:
+    """A store without a branch, which would keep its loop from vectorising."""
+    old = marks[knot, lane]
+    marks[knot, lane] = float(value) if is_open else old
