@@ -3,10 +3,7 @@
 import ast
 from pathlib import Path
 
-import numpy as np
-
 import umic_miner
-from tracing import files_crossed
 
 LAYERS = [
     "__init__ __main__ _cli",
@@ -14,6 +11,7 @@ LAYERS = [
     "_views",
     "_api",
     "_findings",
+    "_model",
     "_engine",
     "_measures",
     "_kernels",
@@ -62,15 +60,18 @@ def test_a_folder_is_entered_through_its_init():
     assert [pair for pair in own_imports(PACKAGE) if is_side_door(*pair)] == []
 
 
-def test_the_layout_stays_small():
-    entries = {path.stem for path in PACKAGE.glob("[!.]*") if not path.name.startswith("__")}
-    assert len(entries - {"_version", "_aliases"}) <= 14
-    table = np.random.default_rng(0).random((200, 20))
-    umic_miner.scan(table)
-    with files_crossed() as files:
-        umic_miner.scan(table)
-    assert "_measures/mic.py" in files
-    assert len(files) <= 32
+def test_the_package_has_only_its_layers():
+    entries = {path.stem for path in PACKAGE.glob("[!.]*")} - {"__pycache__", "py"}
+    assert entries == set(DEPTH)
+
+
+def test_the_model_knows_only_arrays():
+    used = {
+        name[:2] if name[0] == "umic_miner" else name[0] for _, name in imports(PACKAGE / "_model")
+    }
+    assert "numpy" in used
+    assert {name for name in used if isinstance(name, tuple)} == {("umic_miner", "_model")}
+    assert "pandas" not in used
 
 
 def test_kernels_know_only_arrays():

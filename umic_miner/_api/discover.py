@@ -7,8 +7,10 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
+from umic_miner._api.links import ALPHA, C, score_links, scored_columns
 from umic_miner._api.options import (
     Scoring,
     check_adjustment,
@@ -18,20 +20,44 @@ from umic_miner._api.options import (
     check_number,
     check_top_k,
 )
-from umic_miner._api.pipeline import Request, scores_in_order
-from umic_miner._api.selection import select
-from umic_miner._data import Encoded, Finder, Labels, as_frame, result_attrs, variable_count
+from umic_miner._api.pipeline import Request
+from umic_miner._api.selection import check_room, select
+from umic_miner._data import (
+    Finder,
+    Labels,
+    as_frame,
+    result_attrs,
+    split_groups,
+    variable_count,
+)
 from umic_miner._data.transforms import Adjustment
-from umic_miner._engine import TOO_FEW_ROWS, InMemory, ListedPairs, QValues
-from umic_miner._findings import STRENGTHS, Findings, Note, Scored, Tidied, short_list, tidy
+from umic_miner._engine import (
+    TOO_FEW_ROWS,
+    AllPairs,
+    Lagged,
+)
+from umic_miner._findings import (
+    STRENGTHS,
+    Findings,
+    Note,
+    Scored,
+    Tidied,
+    Variables,
+    build_graph,
+    find_differences,
+    is_too_wide,
+    promising_links,
+    short_list,
+    tables,
+    thresholds,
+    tidy,
+)
 from umic_miner._io.writing import check_output, write_result
-from umic_miner._measures import Scores
 from umic_miner._messages import kept_warnings, option
 
 if TYPE_CHECKING:
     from distributed import Client
 
-_ALPHA, _C = 0.6, 15.0  # for any further measures, as in `scan`
 _MOST_CAUSES = 10
 
 
@@ -42,12 +68,13 @@ def discover(
     columns: Labels | None = None,
     exclude: Labels | None = None,
     target: Labels | None = None,
+    by: Labels | None = None,
     time: Hashable | None = None,
     series: Labels | None = None,
     lags: int | Iterable[int] | None = None,
     prewhiten: bool = True,
     control: Labels | None = None,
-    measures: str | Iterable[str] = (),
+    measures: str | Iterable[str] | None = (),
     min_rows: int = 10,
     top_k: int | None = None,
     n_jobs: int | None = None,
@@ -55,24 +82,27 @@ def discover(
     progress: bool | None = None,
     output: str | os.PathLike[str] | None = None,
 ) -> Findings:
-    """Find the pairs of columns that are really related, are not copies, and are not echoes.
+    """Say what a table holds: its families, formulas and direct links, or what drives a target.
 
-    It sets identifiers aside, reads gap codes as gaps, scores every pair's `strength`, folds
-    columns that are nearly the same into one, and ranks pairs that a third column accounts for
-    below the direct ones. Each judgement is listed in the result's `notes`. docs/discover.md has
-    the rules. The options not listed here are those of `scan`.
+    It sets identifiers aside, reads gap codes as gaps, scores the pairs, and folds twins into one
+    column. A model of each column given others then tells direct links from echoes. Each judgement
+    is listed in the result's `notes`, and may improve in later versions. docs/discover.md has the
+    rules. The options not listed here are those of `scan`.
 
     Args:
         data: A table with one variable in each column, as for `scan`. It is never changed.
         max_q: The share of false findings to tolerate. 1 keeps every pair.
-        columns: Use only these columns. None of them is set aside as an identifier.
-        target: A column, or several, to relate to each of the rest. It is never folded away.
+        columns: Use only these columns. None of them is set aside or folded away.
+        target: A column, or several, to explain by the rest. It is never folded away.
+        by: The column, or columns, of groups between which links may differ. All other findings
+            are made given the group.
+        control: Columns to allow for. Unlike `scan`, this keeps unordered categories.
         measures: Further measures, such as "mic", to compute for the rows returned.
         top_k: Return only the first so many pairs.
         output: Also write `pairs` to this .parquet, .csv or .tsv file.
 
     Returns:
-        `Findings`, with the DataFrames `pairs`, `twins` and `notes`.
+        `Findings`. Print it for the first screen; its DataFrames have the rest.
 
     >>> import numpy as np
     >>> rng = np.random.default_rng(0)
@@ -88,15 +118,14 @@ def discover(
     """
     destination = None if output is None else check_output(output)
     max_q = check_number("max_q", max_q, "above 0 and at most 1", lambda value: 0 < value <= 1)
-    names = [measures] if isinstance(measures, str) else measures
-    further, top_k = list(map(check_measure, names)), check_top_k(top_k)
+    further, top_k = _check_further(measures), check_top_k(top_k)
     # A q-value is never below its p-value, 2**-evidence, so weaker pairs need not be held.
-    least = None if max_q == 1 else -math.log2(max(max_q, 0.05))
+    least = None if max_q == 1 else -math.log2(max(max_q, thresholds.CANDIDATE_CHANCE))
     scoring = Scoring(
         STRENGTHS,
         "evidence",
-        _ALPHA,
-        _C,
+        ALPHA,
+        C,
         check_min_rows(min_rows),
         min_score=least,
         pvalues="evidence",
@@ -105,55 +134,111 @@ def discover(
     adjustment = check_adjustment(
         time=time, series=series, lags=lags, prewhiten=prewhiten, control=control
     )
+    frame = as_frame(data)
+    keys = [] if by is None else Finder(frame.columns).several(by, "by")
     with kept_warnings() as said:
-        tidied, aside = _tidied(data, columns, exclude, target, adjustment)
+        tidied, aside = _tidied(data, frame, columns, exclude, target, keys, adjustment)
         selection = select(
             tidied.frame,
             columns=columns,
             exclude=aside,
             target=target,
-            adjustment=adjustment,
+            adjustment=_given_groups(adjustment, frame, keys),
             scoring=scoring,
             needs_pairs=False,
         )
     if not len(selection.space):
         raise _nothing_to_relate(tidied, selection.skipped)
-    request = Request(selection, scoring, execution)
-    links, left_out = _links(request, said)
-    notes = [
-        *tidied.notes,
-        *_notes_of_scan(tidied.frame.columns, selection.skipped, left_out, said),
-    ]
-    found = short_list(_scored(request), links, notes, max_q=max_q, top_k=top_k, measures=further)
+
+    scored = scored_columns(selection, tidied, execution)
+    variables = Variables(
+        scored, thresholds.TARGET_ROWS if scored.targets else thresholds.MODEL_ROWS
+    )
+    notes, unscored = list(tidied.notes), 0
+    if max_q < 1 and isinstance(selection.space, AllPairs) and is_too_wide(scored):
+        space, note = promising_links(scored, variables)
+        selection, unscored = replace(selection, space=space), len(selection.space) - len(space)
+        notes.append(note)
+    links, tests, left_out = score_links(
+        Request(selection, scoring, execution), scored, unscored, said
+    )
+    notes += _notes_of_scan(tidied, selection.skipped, left_out, said)
+    group_names = [str(frame.columns[key]) for key in keys]
+    found = short_list(
+        build_graph(scored, variables, links, tests, max_q),
+        notes,
+        _differences(frame, keys, scored, adjustment, max_q, scoring.min_rows),
+        by=group_names,
+        max_q=max_q,
+        top_k=top_k,
+        measures=further,
+        has_lags=isinstance(selection.space, Lagged),
+    )
 
     options = selection.record | scoring.record() | {"max_q": max_q, "top_k": top_k}
-    options |= {"measures": [*STRENGTHS, *further], "rank_by": "strength", "min_score": None}
+    options |= {"measures": [*STRENGTHS, *further], "rank_by": "r2", "min_score": None}
     found.pairs.attrs = result_attrs(options, selection.skipped, left_out, tidied=tidied.record)
     if destination is not None:
         write_result(found.pairs, destination)
     return found
 
 
+def _check_further(measures: str | Iterable[str] | None) -> list[str]:
+    if measures is None:
+        return []
+    is_one = isinstance(measures, str) or not isinstance(measures, Iterable)
+    return [check_measure(measures)] if is_one else list(map(check_measure, measures))
+
+
 def _tidied(
     data: object,
+    frame: pd.DataFrame,
     columns: Labels | None,
     exclude: Labels | None,
     target: Labels | None,
+    keys: Sequence[int],
     adjustment: Adjustment | None,
 ) -> tuple[Tidied, list[Hashable]]:
     """The table as it is to be read, and the names of the columns to leave out of it."""
-    frame = as_frame(data)
     finder = Finder(frame.columns)
     chosen = [] if columns is None else finder.several(columns, "columns")
     targets = [] if target is None else finder.several(target, "target")
     excluded = [] if exclude is None else finder.several(exclude, "exclude", may_be_empty=True)
     names = {} if adjustment is None else adjustment.roles(frame).by_name()
-    roles = [position for position, label in enumerate(frame.columns) if str(label) in names]
+    roles = {at: names[str(label)] for at, label in enumerate(frame.columns) if str(label) in names}
+    for key in keys:
+        if (role := "target" if key in targets else roles.get(key)) not in (None, "series"):
+            raise ValueError(
+                f"{frame.columns[key]!r} is named by both {option('by')} and {option(role)}; "
+                "give it to one of them."
+            )
+        roles[key] = "by"
     named, variables = {*chosen, *targets, *roles}, variable_count(data, frame)
-    tidied = tidy(frame, sorted(named.union(chosen or range(variables)) - set(excluded)), named)
+    used = sorted(named.union(chosen or range(variables)) - set(excluded))
+    check_room(len(frame), len(used))
+    tidied = tidy(frame, used, named, roles)
     annotations = set(range(variables, frame.shape[1])) - named
     aside = sorted({*excluded, *tidied.identifiers, *annotations})
     return tidied, frame.columns.to_flat_index()[aside].tolist()
+
+
+def _given_groups(
+    adjustment: Adjustment | None, frame: pd.DataFrame, keys: Sequence[int]
+) -> Adjustment | None:
+    """The adjustment that `discover` makes: groups are controls, and categories are kept."""
+    if adjustment is None and not keys:
+        return None
+    adjustment = replace(
+        adjustment or Adjustment(None, None, None, True, None), keeps_categories=True
+    )
+    if not keys:
+        return adjustment
+    roles = adjustment.roles(frame)
+    # Each series is adjusted by itself already.
+    groups = [key for key in keys if roles.by_name().get(str(frame.columns[key])) != "series"]
+    labels = {str(label): label for label in [*frame.index.names, *frame.columns]}
+    controls = [labels[control.name] for control in roles.control]
+    return replace(adjustment, control=[*controls, *frame.columns[groups]] or None)
 
 
 def _nothing_to_relate(tidied: Tidied, skipped: Mapping[str, str]) -> ValueError:
@@ -163,45 +248,44 @@ def _nothing_to_relate(tidied: Tidied, skipped: Mapping[str, str]) -> ValueError
     return ValueError(" ".join([need, *causes[:_MOST_CAUSES]]))
 
 
-def _links(request: Request, said: list[tuple[str, str]]) -> tuple[pd.DataFrame, Counter[str]]:
-    """The scan's table with numbers for names, and how many pairs it left out for each reason."""
-    plan, memory = request.plan()
-    sink = InMemory(plan, memory)
-    request.run(plan, sink)
-    rows = sink.rankings[0].best()
-    with kept_warnings() as more:
-        request.warn_about_rows(lambda: (0, rows))
-    said += more
-    numbers = pd.RangeIndex(len(request.selection.labels))
-    numbered = replace(request, selection=replace(request.selection, labels=numbers))
-    return numbered.frame(QValues(sink.tally), 0, rows), sink.tally.left_out
+def _differences(
+    frame: pd.DataFrame,
+    keys: list[int],
+    scored: Scored,
+    adjustment: Adjustment | None,
+    max_q: float,
+    min_rows: int,
+) -> pd.DataFrame:
+    if not keys:
+        return tables.differences()
+    with kept_warnings():  # the rows without a group have a note already
+        groups, rows_of_groups = split_groups(frame, keys)
+    assert groups is not None
+    codes = np.full(len(frame), -1)
+    for code, rows in enumerate(rows_of_groups):
+        codes[rows] = code
+    # Ranks within a group need no adjustment for it, and adjusting would break ties at random.
+    columns = scored.raw_columns if adjustment is None else scored.columns
+    targets = scored.targets or None
+    found = find_differences(columns, codes, targets=targets, max_q=max_q, min_rows=min_rows)
+    found = found.assign(**{side: scored.labels.take(found[side]) for side in "xy"})
+    return tables.differences(found.assign(group=groups.take(found["group"])))
 
 
 def _notes_of_scan(
-    labels: pd.Index,
+    tidied: Tidied,
     skipped: Mapping[str, str],
     left_out: Counter[str],
     said: Iterable[tuple[str, str]],
 ) -> Iterator[Note]:
-    for label in labels:
+    for position, label in enumerate(tidied.frame.columns):
         if reason := skipped.get(str(label)):
-            remedy = ". It cannot be related to anything" * (reason in ("constant", "empty"))
-            yield Note(label, "skipped", f"{label!r} is skipped: {reason}{remedy}.")
+            if position in tidied.constants:
+                reason = "constant, but for rounding error"
+            yield Note(label, "skipped", f"{label!r} is skipped: {reason}.")
     if short := left_out[TOO_FEW_ROWS]:
         message = f"{short:,} pairs share fewer rows than {option('min_rows')}, and are not scored."
         yield Note(None, "skipped", message)
     yield from (
         Note(None, topic, text) for topic, text in said if topic not in ("skipped", "gap code")
     )
-
-
-def _scored(request: Request) -> Scored:
-    selection, threads = request.selection, request.execution.threads
-
-    def scorer(columns: Sequence[Encoded], space: ListedPairs, measures: Sequence[str]) -> Scores:
-        scoring = Scoring(tuple(measures), measures[0], _ALPHA, _C, min_rows=1)
-        return dict(zip(measures, scores_in_order(columns, space, scoring, threads), strict=True))
-
-    names = selection.record["target"] or ()
-    targets = [number for number, label in enumerate(selection.labels) if str(label) in names]
-    return Scored(selection.labels, selection.columns, targets, selection.transform, scorer)

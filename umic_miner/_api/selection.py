@@ -98,7 +98,7 @@ def select(
     chosen = sorted(named if listed is not None else named.union(rest).difference(keys))
     warn_if_transposed(frame, labelled=has_names(data), min_rows=scoring.min_rows)
 
-    _check_room(len(frame), len(chosen) + (0 if second is None else variable_count(other, second)))
+    check_room(len(frame), len(chosen) + (0 if second is None else variable_count(other, second)))
     screened = Screened()
     most_levels = (lambda rows: rows) if scoring.any_levels else levels_on_grids(scoring.alpha)
     names = _screen(frame, chosen, aside, screened, most_levels)
@@ -193,7 +193,7 @@ def _refuse_clashes(
             )
 
 
-def _check_room(rows: int, columns: int) -> None:
+def check_room(rows: int, columns: int) -> None:
     """A sparse table may be small, and yet not fit once its columns are encoded."""
     needed = 8 * rows * columns
     if needed > _SURELY_FITS and needed > (memory := usable_memory()):

@@ -39,7 +39,10 @@ def add_scan_arguments(parser: argparse.ArgumentParser) -> None:
 def add_discover_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     """Add the flags that `discover` shares with a scan. Its own go in the group returned."""
     _add_file(parser)
-    _add_column_flags(parser)
+    add = _add_column_flags(parser).add_argument
+    add(
+        "--by", action="append", metavar="COL", help="ask whether links differ between these groups"
+    )
     _add_adjustment_flags(parser)
     _add_score_flags(parser, "further measures to give for each finding")
     results = _add_result_flags(parser, "all")

@@ -7,7 +7,7 @@ from umic_miner._data.containers import annotated_matrix, check_room, durations_
 from umic_miner._data.dates import DATE_ORDERS, NotTimes, parse_dates, read_clocks, read_dates
 from umic_miner._data.dependence import LEADING_PAIRS, warn_of_dependence, warn_of_drift
 from umic_miner._data.encode import encode
-from umic_miner._data.encoded import Encoded, UnusableColumn
+from umic_miner._data.encoded import Encoded, Kind, UnusableColumn
 from umic_miner._data.frames import (
     as_frame,
     as_series,
@@ -23,6 +23,7 @@ from umic_miner._data.ordered import Ordered, order_pair
 from umic_miner._data.schema import (
     CHANCE_COLUMNS,
     LABEL_COLUMNS,
+    LIST_COLUMNS,
     NAME_COLUMNS,
     check_has_measure,
     check_one_group,
@@ -51,11 +52,13 @@ __all__ = [
     "DATE_ORDERS",
     "LABEL_COLUMNS",
     "LEADING_PAIRS",
+    "LIST_COLUMNS",
     "MISSING_MARKERS",
     "NAME_COLUMNS",
     "NOTICED",
     "Encoded",
     "Finder",
+    "Kind",
     "Labels",
     "MostLevels",
     "NotTimes",

@@ -14,6 +14,7 @@ FORMAT = 1
 KEY_COLUMNS = ("group", "rank", "x", "y", "z", "lag", "n")  # in order; the scores follow
 LABEL_COLUMNS = ("x", "y", "z")  # they hold the names of scanned columns
 NAME_COLUMNS = ("group", *LABEL_COLUMNS)  # they hold the user's text
+LIST_COLUMNS = ("given",)  # each cell is a list of names
 CHANCE_COLUMNS = ("p_value", "q_value")
 
 _RECORD = "umic_miner"

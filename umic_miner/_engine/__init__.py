@@ -21,7 +21,7 @@ from umic_miner._engine.spaces import (
     at_lags,
     target_triples,
 )
-from umic_miner._engine.spans import Result
+from umic_miner._engine.spans import Result, Span, run_spans
 from umic_miner._engine.tasks import TOO_FEW_ROWS, Plan
 from umic_miner._engine.threads import interruptibly, read_ahead
 
@@ -44,6 +44,7 @@ __all__ = [
     "Rows",
     "Sink",
     "Space",
+    "Span",
     "Tally",
     "Triples",
     "all_triples",
@@ -56,6 +57,7 @@ __all__ = [
     "progress_bar",
     "read_ahead",
     "run_plan",
+    "run_spans",
     "target_triples",
     "tuning",
     "usable_cores",

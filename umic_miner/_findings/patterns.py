@@ -8,135 +8,235 @@ import numpy as np
 import pandas as pd
 
 from umic_miner._data import Encoded
-from umic_miner._findings.scored import Scored, at_most
+from umic_miner._findings import thresholds
+from umic_miner._findings.repeats import distinct_rows, values_repeat
+from umic_miner._findings.scored import Scored, shared_rows
 
-_PLAINLY_MONOTONE = 0.8  # the share of what is explained that Spearman's correlation accounts for
-_STANDARD_ERRORS = 3.5  # by which the mean must turn back, or differ among the bins
-_LEAST_TURN = 0.25  # of the whole rise or fall
+TURNING = ("peak", "valley", "wave", "spread")  # patterns that hold in one direction only
+
 _KEPT_CELLS = 2**22  # of binned columns
-_FULL_MIDDLE = 0.27  # as of a uniform distribution; a normal one has 0.33
+_MOST_BINS, _MOST_FINE_BINS, _SURFACE_BINS = 48, 128, 8
+_ROWS_PER_FINE_BIN = 8
+_SMOOTH = 0.5  # the correlation of neighbouring means in a wave of six bins a period
+_CLEAR_WIDTHS = 0.4  # the correlation of the distances from the middle that makes a ring or a cross
 
 
 class Shape(NamedTuple):
     pattern: str
     of_x: bool = False  # whether it is x that peaks, waves or spreads as y changes
+    outline: str = ""  # of the pattern "other": "ring" or "cross", if it is one
 
 
 class _Binned(NamedTuple):
     """One column of a pair, on their shared rows."""
 
     values: np.ndarray
-    ranks: np.ndarray  # less their mean
+    ranks: np.ndarray  # as shares, less their mean
     widths: np.ndarray  # how far each rank is from the middle, less their mean
     bins: np.ndarray  # of equal frequency
-    sizes: np.ndarray
+    fine_bins: np.ndarray
 
 
 class _Profile(NamedTuple):
-    """The mean of one variable in equal-frequency bins of another."""
+    """The mean of one variable in bins of another."""
 
     bins: np.ndarray  # of each point
+    sizes: np.ndarray
     means: np.ndarray
     errors: np.ndarray
     explained: float  # the share of the variance, less what chance gives; 0 if within chance
 
 
-def name_patterns(scored: Scored, links: pd.DataFrame) -> np.ndarray:
-    """The pattern of each link. Most are settled by the scores, without a look at the points."""
+def name_patterns(scored: Scored, links: pd.DataFrame, rows: np.ndarray) -> np.ndarray:
+    """The pattern of each link, in these rows. The scores settle most without a look at them."""
     spearman, strength = links["spearman"].to_numpy(), links["strength"].to_numpy()
     patterns = np.where(spearman > 0, "rising", "falling").astype(object)
     patterns[strength == 0] = "other"
-    patterns[np.isnan(spearman)] = "groups"
-    # The evidence as an R², which unlike the strength does not allow for a column's few values.
-    explained = 1 - 4.0 ** -(links["evidence"] / links["n"]).to_numpy()
-    unclear = np.flatnonzero(spearman**2 < _PLAINLY_MONOTONE * explained)
-    rows = at_most(np.arange(len(scored.columns[0].values)))
+    patterns[np.isnan(spearman) | scored.unadjusted[links[["x", "y"]].to_numpy()].any(axis=1)] = (
+        "groups"
+    )
+    shares = np.maximum(links["size"], links["r2"]).to_numpy()
+    is_plain = spearman**2 >= thresholds.PLAINLY_MONOTONE * shares
+    is_plain &= spearman**2 * links["n"].to_numpy() >= thresholds.TURN_ERRORS**2
+    is_plain &= thresholds.UNSEEN_RATIO * spearman**2 >= strength - thresholds.SHAPE_STRENGTH
+    is_plain |= links["reverses"].to_numpy(bool)  # which is a statement about the direction
+    unclear = np.flatnonzero(~is_plain & (strength > 0) & (patterns != "groups"))
 
-    @functools.lru_cache(_KEPT_CELLS // len(rows))
+    @functools.lru_cache(max(_KEPT_CELLS // len(rows), 2))
     def if_complete(number: int, lag: int) -> _Binned | None:
-        column = scored.column(number, lag)
-        return None if np.isnan(column.values).any() else _binned(column, rows)
+        column = scored.shifted(scored.columns[number], lag).take(rows)
+        return None if np.isnan(column.values).any() or values_repeat(column) else _binned(column)
 
-    for index, (x, y, lag) in zip(
-        unclear, links[["x", "y", "lag"]].to_numpy()[unclear].tolist(), strict=True
-    ):
-        first, second, least = if_complete(x, 0), if_complete(y, lag), explained[index] / 4
-        if first and second:
-            patterns[index] = _shape(first, second, least).pattern
-        else:
-            patterns[index] = shape_of(scored.column(x), scored.column(y, lag), least).pattern
+    with scored.progress(len(unclear), "shapes", seconds=1e-4 + 5e-8 * len(rows)) as advance:
+        for index, (x, y, lag) in zip(
+            unclear, links[["x", "y", "lag"]].to_numpy()[unclear].tolist(), strict=True
+        ):
+            first, second = if_complete(x, 0), if_complete(y, lag)
+            if first is None or second is None:
+                across, up = scored.pair(x, y, lag)
+                shape = shape_of(across.take(rows), up.take(rows))
+            else:
+                shape = _shape(first, second)
+            patterns[index] = shape.pattern
+            advance(1)
     return patterns
 
 
-def shape_of(x: Encoded, y: Encoded, least: float = 0.0) -> Shape:
-    """The shape of a pair: a curve in either direction, or else a change of spread.
-
-    Neither is named unless it explains more than the `least` share of the variance.
-    """
-    if "nominal" in (x.kind, y.kind):
-        return Shape("groups")
-    rows = at_most(np.flatnonzero(~(np.isnan(x.values) | np.isnan(y.values))))
-    return _shape(_binned(x, rows), _binned(y, rows), least)
+def shape_of(x: Encoded, y: Encoded, pattern: str | None = None) -> Shape:
+    """The shape of two ordered columns. A `pattern` that is known already only gets its details."""
+    both = _both_binned(x, y)
+    return Shape(pattern or "other") if both is None else _shape(*both, pattern)
 
 
-def _shape(x: _Binned, y: _Binned, least: float) -> Shape:
-    curves = _profile(x, y.ranks), _profile(y, x.ranks)
-    spreads = _profile(x, y.widths), _profile(y, x.widths)
+def _both_binned(x: Encoded, y: Encoded) -> tuple[_Binned, _Binned] | None:
+    """Rows that repeat count once, or each would pass for a bump in the curve."""
+    rows = distinct_rows(x, y) if values_repeat(x) and values_repeat(y) else None
+    if rows is None:
+        rows = shared_rows(x, y)
+    return (_binned(x.take(rows)), _binned(y.take(rows))) if len(rows) > 2 else None
+
+
+def may_have_a_shape(strength: np.ndarray, r2: np.ndarray) -> np.ndarray:
+    """Whether a pair has much more information than a slow curve would give it."""
+    return (strength >= thresholds.SHAPE_STRENGTH) & (strength > thresholds.UNSEEN_RATIO * r2)
+
+
+def share_of_shape(x: Encoded, y: Encoded, r2: float) -> float | None:
+    """What a ring, a cross, a fast wave or the like explains, if that is far more than `r2`."""
+    if "nominal" in (x.kind, y.kind) or (both := _both_binned(x, y)) is None:
+        return None
+    first, second = both
+    waves = _profile(first.fine_bins, second.ranks), _profile(second.fine_bins, first.ranks)
+    share = max(_surface(first, second), *(wave.explained for wave in waves))
+    return share if share >= max(thresholds.SHAPE_SHARE, thresholds.SHAPE_RATIO * r2) else None
+
+
+def _surface(x: _Binned, y: _Binned) -> float:
+    """The largest squared correlation of any two functions of the bins, less what chance gives."""
+    points = len(x.ranks)
+    bins = min(max(int((points / 5) ** 0.5), 2), _SURFACE_BINS)
+    across, up = (_equal_bins(one.ranks + 0.5, bins) for one in (x, y))
+    shape = across.max() + 1, up.max() + 1
+    counts = np.bincount(across * shape[1] + up, minlength=math.prod(shape)).reshape(shape)
+    expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / points
+    largest = np.linalg.norm((counts - expected) / np.sqrt(expected * points), 2) ** 2
+    chance = min(sum(math.sqrt(size - 1) for size in shape) ** 2 / points, 0.99)
+    return float((largest - chance) / (1 - chance))
+
+
+def _shape(x: _Binned, y: _Binned, known: str | None = None) -> Shape:
+    """A curve in either direction, or else a change of spread, or else an outline."""
+    curves = _profile(x.bins, y.ranks), _profile(y.bins, x.ranks)
     of_x, curve = max(enumerate(curves), key=lambda found: found[1].explained)
+    if curve.explained < 0.5 or not _is_smooth(curve):  # a fast wave averages out in wide bins
+        waves = _profile(x.fine_bins, y.ranks), _profile(y.fine_bins, x.ranks)
+        waves_x, wave = max(enumerate(waves), key=lambda found: found[1].explained)
+        is_better = wave.explained > 2 * curve.explained or not _is_smooth(curve)
+        if is_better and wave.explained > thresholds.SHAPE_STRENGTH and _is_smooth(wave):
+            of_x, curve = waves_x, wave
+    spreads = _profile(x.bins, y.widths), _profile(y.bins, x.widths)
     spreads_x, spread = max(enumerate(spreads), key=lambda found: found[1].explained)
-    pattern = (
-        _curve_pattern(curve) if curve.explained > max(spread.explained / 2, least) else "other"
-    )
-    # Seen from the side, a funnel is a valley; but a valley seen from the side has no middle.
+
+    moves = _moves(curve) if curve.explained > spread.explained / 2 else ""
+    simple = {"": "other", "+": "rising", "-": "falling", "+-": "peak", "-+": "valley"}
+    pattern = simple.get(moves, "wave")
+    if pattern == "wave" and (curve.explained < thresholds.LEAST_WAVE or not _is_smooth(curve)):
+        pattern = "other"
+    spearman = x.ranks @ y.ranks / (np.linalg.norm(x.ranks) * np.linalg.norm(y.ranks) or 1)
+    is_clear = spearman**2 * len(x.ranks) >= thresholds.TURN_ERRORS**2
+    trend = spearman**2 / max(curve.explained, spread.explained, 1e-9) * is_clear
+    if trend >= (thresholds.MOSTLY_MONOTONE if pattern == "other" else thresholds.PLAINLY_MONOTONE):
+        pattern = "rising" if spearman > 0 else "falling"
+    # With its axes swapped, a funnel looks like a valley. A real valley is hollow between its arms.
     is_sideways = pattern in ("peak", "valley") and of_x != spreads_x
-    if spread.explained > least / 2 and (pattern == "other" or is_sideways):
-        values = (x if spreads_x else y).values
-        if _middle_share(spread, values) > (_FULL_MIDDLE if is_sideways else _FULL_MIDDLE / 2):
-            return Shape("spread", bool(spreads_x))
+    if spread.explained > 0 and (pattern == "other" or is_sideways):
+        least = thresholds.FULL_MIDDLE if is_sideways else thresholds.FULL_MIDDLE / 2
+        if _middle_share(spread, (x if spreads_x else y).values) > least:
+            pattern = "spread"
+
+    pattern = known or pattern
+    if pattern == "spread":
+        return Shape(pattern, bool(spreads_x))
+    if pattern == "other":
+        return Shape(pattern, outline=_outline(x, y))
     return Shape(pattern, bool(of_x))
 
 
-def _binned(column: Encoded, rows: np.ndarray) -> _Binned:
-    _, ties, counts = np.unique(column.sort_keys[rows], return_inverse=True, return_counts=True)
-    shares = (counts.cumsum() - counts / 2) / len(rows)
-    most = min(max(round(math.sqrt(len(rows)) * 0.8), 3), 48)
-    bins = np.unique((shares * most).astype(int), return_inverse=True)[1][ties]
+def _outline(x: _Binned, y: _Binned) -> str:
+    """In a ring, one column is extreme where the other is middling. In a cross, both are."""
+    together = x.widths @ y.widths / (np.linalg.norm(x.widths) * np.linalg.norm(y.widths) or 1)
+    if abs(together) < _CLEAR_WIDTHS:
+        return ""
+    return "cross" if together > 0 else "ring"
+
+
+def _binned(column: Encoded) -> _Binned:
+    """The column has no gaps."""
+    points = len(column.values)
+    _, ties, counts = np.unique(column.sort_keys, return_inverse=True, return_counts=True)
+    shares = (counts.cumsum() - counts / 2) / points
+    coarse = min(max(round(math.sqrt(points) * 0.8), 3), _MOST_BINS)
+    fine = min(max(points // _ROWS_PER_FINE_BIN, coarse), _MOST_FINE_BINS)
     ranks = shares[ties] - 0.5
     widths = np.abs(ranks)
-    return _Binned(column.values[rows], ranks, widths - widths.mean(), bins, np.bincount(bins))
+    bins = (_equal_bins(shares, count)[ties] for count in (coarse, fine))
+    return _Binned(column.values, ranks, widths - widths.mean(), *bins)
 
 
-def _profile(along: _Binned, values: np.ndarray) -> _Profile:
+def _equal_bins(shares: np.ndarray, count: int) -> np.ndarray:
+    """Numbered from 0 up, without those that ties leave empty."""
+    bins = (shares * count).astype(np.intp)
+    return (np.cumsum(np.bincount(bins) > 0) - 1)[bins]
+
+
+def _profile(bins: np.ndarray, values: np.ndarray) -> _Profile:
     """`values` have a mean of 0."""
-    points, bins, sizes = len(values), along.bins, along.sizes
-    sums, total = np.bincount(bins, values), float(values @ values)
+    sizes, sums, total = np.bincount(bins), np.bincount(bins, values), float(values @ values)
     means = sums / sizes
     within = max(total - float(sums @ means), 0.0)
-    noise, free = within / max(points - len(sizes), 1), len(sizes) - 1
+    noise, free = within / max(len(values) - len(sizes), 1), len(sizes) - 1
     excess = total - within - free * noise
-    is_real = total > 1e-9 and excess > _STANDARD_ERRORS * noise * math.sqrt(2 * free)
-    return _Profile(bins, means, np.sqrt(noise / sizes), excess / total if is_real else 0.0)
+    is_real = total > 1e-9 and excess > thresholds.TURN_ERRORS * noise * math.sqrt(2 * free)
+    return _Profile(bins, sizes, means, np.sqrt(noise / sizes), excess / total if is_real else 0.0)
 
 
-def _curve_pattern(curve: _Profile) -> str:
-    """Follow the means, and note each move that is both large and beyond their errors."""
+def _is_smooth(curve: _Profile) -> bool:
+    """Whether each mean is near the last, as in a wave, rather than each value's own."""
+    means = curve.means - curve.means.mean()
+    return bool(means[1:] @ means[:-1] >= _SMOOTH * (means @ means))
+
+
+def _moves(curve: _Profile) -> str:
+    """The rises and falls of the means, as in "+-". A turn that one stray bin makes is none."""
     means, errors = curve.means.tolist(), curve.errors.tolist()
-    least, moves, low, high = _LEAST_TURN * (max(means) - min(means)), "", 0, 0
+    moves = _large_moves(means, errors)
+    for end, rest in ((0, slice(1, None)), (-1, slice(-1))):
+        if len(moves) == 2 and curve.sizes[end] < thresholds.STRAY_BIN * len(curve.bins):
+            moves = _large_moves(means[rest], errors[rest]) or moves
+    return moves
+
+
+def _large_moves(means: list[float], errors: list[float]) -> str:
+    """Follow the means, and note each move that is both large and beyond their errors."""
+    least, moves, low, high = thresholds.LEAST_TURN * (max(means) - min(means)), "", 0, 0
     for index, mean in enumerate(means):
-        low, high = (index if mean < means[low] else low), (index if mean > means[high] else high)
-        for move, start in (("up", low), ("down", high)):
-            error = math.hypot(errors[index], errors[start])
-            if not moves.endswith(move) and abs(mean - means[start]) > max(
-                least, _STANDARD_ERRORS * error
-            ):
+        if mean < means[low]:
+            low = index
+        if mean > means[high]:
+            high = index
+        for move, start in (("+", low), ("-", high)):
+            distance = abs(mean - means[start])
+            if distance <= least or moves.endswith(move):
+                continue
+            if distance > thresholds.TURN_ERRORS * math.hypot(errors[index], errors[start]):
                 moves, low, high = moves + move, index, index
                 break
-    simple = {"": "other", "up": "rising", "down": "falling", "updown": "peak", "downup": "valley"}
-    return simple.get(moves, "wave")
+    return moves
 
 
 def _middle_share(spread: _Profile, values: np.ndarray) -> float:
     """The share of the widest bins' points that is in their middle. A ring or a cross has none."""
-    wide = values[spread.means[spread.bins] >= np.quantile(spread.means, 0.7)]
-    low, high = np.quantile(wide, [0.1, 0.9])
+    means = np.sort(spread.means)
+    wide = np.sort(values[spread.means[spread.bins] >= means[int(0.7 * len(means))]])
+    low, high = wide[len(wide) // 10], wide[-1 - len(wide) // 10]
     return float(np.mean(np.abs(wide - (low + high) / 2) < (high - low) / 6))

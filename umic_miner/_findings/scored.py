@@ -3,53 +3,157 @@
 Those steps take *links*: a DataFrame of scored pairs, in which `x` and `y` are column numbers.
 """
 
-from collections.abc import Callable, Sequence
+import functools
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from umic_miner._data import Encoded
 from umic_miner._data.transforms import Transform
-from umic_miner._engine import ListedPairs
-from umic_miner._measures import Scores
+from umic_miner._engine import Execution, ListedPairs, Result, Span, progress_bar, run_spans
+from umic_miner._measures import Scores, rounded_up
 
 # The named measures of some pairs of columns.
 Scorer = Callable[[Sequence[Encoded], ListedPairs, Sequence[str]], Scores]
 
-SAMPLE_ROWS = 20_000  # enough to see a shape, or what a third column accounts for
+STRENGTHS = ("strength", "explained_x", "explained_y", "evidence")
+SHARES = ("r2", "r2_x", "r2_y")
+
+_MOST_BITS = 996  # of evidence; p-values stay above 1e-300
+_QUIET_SECONDS = 2  # a shorter stage needs no progress bar, and no cluster
 
 
 @dataclass(frozen=True)
 class Scored:
-    """Encoded columns after any adjustment for time or controls, and the means to score them."""
+    """Encoded columns, before and after any adjustment, and the means to score them."""
 
     labels: pd.Index
     columns: Sequence[Encoded]
+    raw_columns: Sequence[Encoded]
     targets: Sequence[int]
+    named: Collection[int]  # by `columns`
+    constants: Mapping[Hashable, Encoded]  # skipped, although their gaps may say something
     transform: Transform | None
+    delays: Sequence[int]  # of the lags that were tried
     scorer: Scorer
+    execution: Execution
     _rows_at: dict[int, np.ndarray] = field(default_factory=dict)
 
-    def column(self, number: int, lag: int = 0) -> Encoded:
+    @property
+    def rows(self) -> int:
+        return len(self.columns[0].values)
+
+    @property
+    def is_adjusted(self) -> bool:
+        return self.transform is not None and self.transform.adjusts
+
+    def shifted(self, column: Encoded, lag: int) -> Encoded:
         """A column as it is `lag` periods later: what a link's y is to its x."""
         if not lag or self.transform is None:
-            return self.columns[number]
+            return column
         if lag not in self._rows_at:
             self._rows_at[lag] = self.transform.earlier_rows(-lag)
-        return self.columns[number].take(self._rows_at[lag])
+        return column.take(self._rows_at[lag])
 
-    def score(self, links: pd.DataFrame, measures: Sequence[str]) -> Scores:
-        """Further measures of these links."""
+    def pair(self, x: int, y: int, lag: int = 0) -> tuple[Encoded, Encoded]:
+        return self.columns[x], self.shifted(self.columns[y], lag)
+
+    @functools.cached_property
+    def unadjusted(self) -> np.ndarray:
+        """Which columns are categories that passed the controls as they were."""
+        return np.array([self.is_adjusted and one.kind == "nominal" for one in self.columns])
+
+    def score(self, links: pd.DataFrame, measures: Sequence[str], *, raw: bool = False) -> Scores:
+        """Further measures of these links; with `raw`, of the columns before any adjustment."""
         x, y, lag = (links[name].to_numpy(np.int64) for name in ("x", "y", "lag"))
-        width = len(self.columns)
+        width, source = len(self.columns), self.raw_columns if raw else self.columns
+        if not raw and (both := self.unadjusted[x] & self.unadjusted[y]).any():
+            # One of two categories must be adjusted, or their pair would ignore the controls.
+            source, width = [*source, *self._adjusted_codes], 2 * width
+            levels = np.array([np.nanmax(one.values) for one in self.columns])
+            takes_x = both & (levels[x] < levels[y])
+            x, y = x + len(self.columns) * takes_x, y + len(self.columns) * (both & ~takes_x)
         used, places = np.unique(np.concatenate([x, y + width * lag]), return_inverse=True)
-        columns = [self.column(key % width, key // width) for key in used.tolist()]
+        columns = [self.shifted(source[key % width], key // width) for key in used.tolist()]
         return self.scorer(columns, ListedPairs(*places.reshape(2, -1)), measures)
 
+    @functools.cached_property
+    def _adjusted_codes(self) -> list[Encoded]:
+        """Each category's levels as numbers, adjusted. Any order of them gives a valid test."""
+        assert self.transform is not None
+        return [
+            self.transform.column(Encoded(in_order_of_labels(column))) if is_category else column
+            for column, is_category in zip(self.columns, self.unadjusted, strict=True)
+        ]
 
-def at_most(rows: np.ndarray, count: int = SAMPLE_ROWS) -> np.ndarray:
-    """All of these, or the same random sample of them each time."""
-    if len(rows) <= count:
-        return rows
-    return rows[np.random.default_rng(0).choice(len(rows), count, replace=False)]
+    def for_each(
+        self,
+        work: Callable[[Any, int], Result],
+        shared: object,
+        count: int,
+        receive: Callable[[int, Result], object],
+        *,
+        seconds: float,
+        unit: str,
+    ) -> None:
+        """Call `work(shared, number)` for each number below `count`, on the threads or the cluster.
+
+        Each call takes about `seconds`. Results are received in any order.
+        """
+        is_long = count * seconds > _QUIET_SECONDS
+        execution = self.execution if is_long else Execution(self.execution.threads)
+
+        def receive_all(results: list[tuple[int, Result]]) -> None:
+            for number, result in results:
+                receive(number, result)
+            advance(len(results))
+
+        def task_for(span: Span) -> Callable[[Any, np.ndarray], list[tuple[int, Result]]]:
+            return functools.partial(_each_of, work, span)
+
+        with (
+            execution.runner(shared) as runner,
+            progress_bar(count, execution.progress, unit) as advance,
+        ):
+            run_spans(runner, [Span(0, 0, count)], lambda _: seconds, task_for, receive_all)
+
+    def progress(self, count: int, unit: str, *, seconds: float) -> Any:
+        """A progress bar for a stage that runs here, if it is long enough to need one."""
+        wanted = self.execution.progress if count * seconds > _QUIET_SECONDS else False
+        return progress_bar(count, wanted, unit)
+
+
+def _each_of(
+    work: Callable[[Any, int], Result], span: Span, shared: object, stop: np.ndarray
+) -> list[tuple[int, Result]]:
+    return [
+        (number, work(shared, number)) for number in range(span.first, span.last) if not stop[0]
+    ]
+
+
+def in_order_of_labels(column: Encoded) -> np.ndarray:
+    """The values, with a category's levels numbered by their labels, not by which came first."""
+    if column.kind != "nominal" or column.levels is None:
+        return column.values
+    numbers = np.array(list(map(str, column.levels))).argsort(kind="stable").argsort()
+    gaps = np.isnan(column.values)
+    return np.where(gaps, np.nan, numbers[np.where(gaps, 0, column.values).astype(np.intp)])
+
+
+def shared_rows(*columns: Encoded) -> np.ndarray:
+    """The rows in which all of these columns have a value."""
+    return np.flatnonzero(~np.any([np.isnan(column.values) for column in columns], axis=0))
+
+
+def p_values_of(evidence: np.ndarray) -> np.ndarray:
+    return rounded_up(np.exp2(-np.clip(evidence, 0, _MOST_BITS)))
+
+
+def q_values_of(p_values: np.ndarray, tests: int) -> np.ndarray:
+    """Benjamini and Hochberg's (1995) adjustment of the smallest p-values of so many tests."""
+    levels, places, counts = np.unique(p_values, return_inverse=True, return_counts=True)
+    adjusted = np.minimum(levels * tests / counts.cumsum(), 1)
+    return np.minimum.accumulate(adjusted[::-1])[::-1][places]

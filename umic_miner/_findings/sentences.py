@@ -1,160 +1,261 @@
-"""A pair in one plain sentence, with its numbers."""
+"""Records in plain words, for the terminal, the notebook, the plots and the report.
 
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+Each function takes `name`, which spells a column's label as its reader should see it.
+"""
 
-import numpy as np
-import pandas as pd
+import math
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
 
-from umic_miner._data import Encoded, as_text
-from umic_miner._findings.patterns import shape_of
+from umic_miner._findings.records import (
+    Contrast,
+    Driver,
+    Effect,
+    Equation,
+    Explained,
+    Interplay,
+    Leaning,
+    Rate,
+    Relationship,
+)
+
+Namer = Callable[[Hashable], str]
 
 _CURVES = {
     "rising": "{response} rises with {driver}",
     "falling": "{response} falls as {driver} rises",
     "peak": "{response} rises and then falls as {driver} rises",
     "valley": "{response} falls and then rises as {driver} rises",
-    "wave": "{response} goes up and down as {driver} rises",
+    "wave": "{response} goes up and down in waves as {driver} rises",
     "spread": "{response} varies more at some values of {driver} than at others",
     "other": "{response} is related to {driver}, in no simple shape",
+    "ring": "{response} and {driver} form a ring: where one is middling, the other is high or low",
+    "cross": "{response} and {driver} form a cross: where one is extreme, the other is high or low",
+    "groups": "Particular values of {response} go with particular ones of {driver}",
+    "none": "{response} and {driver} show no relationship",
 }
-_TURNING = ("peak", "valley", "wave", "spread")  # they hold in one direction only
+_REVERSED = {"rising": "falls as it rises", "falling": "rises with it"}
+_SHORT_VALUE, _SHORT_NAME = 5, 24
+_SCALES = {"log": " on a log scale", "ranks": " by rank"}
 
 
-class _Side(NamedTuple):
-    """One column of a pair, on the rows that the two share."""
-
-    name: str
-    column: Encoded
-    levels: int  # 0 if it is ordered
-
-    def spell(self, *values: float) -> list[str]:
-        return as_text(self.column.in_data_units(values))
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """Such as "1 twin" or "1,200 families"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def response_is_x(row: Mapping[str, Any], x: Encoded, y: Encoded, *, target: bool = False) -> bool:
-    """Whether x is the column that responds: a sentence's subject, and a picture's height."""
-    first, second = _sides(row, x, y)
-    if target:
-        return True
-    if first.levels and second.levels:
-        return first.levels < second.levels
-    if first.levels or second.levels:
-        return first.levels == 2 or second.levels > 2
-    if row.get("pattern") in _TURNING:
-        return shape_of(first.column, second.column).of_x
-    return row.get("lag", 0) < 0 or y.kind == "datetime"
+def joined(items: Sequence[str], most: int = 4) -> str:
+    """Such as "a, b and c", or "a, b and 7 more"."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def describe(row: Mapping[str, Any], x: Encoded, y: Encoded, *, target: bool = False) -> str:
-    """One row of a result as a sentence. `x` and `y` are its columns as they were scored."""
-    first, second = _sides(row, x, y)
-    response, driver = (
-        (first, second) if response_is_x(row, x, y, target=target) else (second, first)
-    )
-    points = len(first.column.values)
-    lag = int(row.get("lag", 0))
-    if row.get("strength") == 0 or not points:
-        sentence = f"{first.name} and {second.name} show no relationship"
-    elif response.levels == 2 or (response.levels and driver.levels):
-        sentence = _rates(response, driver)
-    elif response.levels or driver.levels:
-        measured, category = (driver, response) if response.levels else (response, driver)
-        sentence = _medians(measured, category, row.get("strength", 0))
+def percent(share: float) -> str:
+    """Never 0% or 100% unless that is so."""
+    if 0 < min(share, 1 - share) < 0.0005:
+        return "under 0.1%" if share < 0.5 else "over 99.9%"
+    return f"{share:.1%}" if 0 < min(share, 1 - share) < 0.01 else f"{share:.0%}"
+
+
+def direction_of_twin(sign: int) -> str:
+    return {1: "same direction", -1: "opposite direction", 0: "relabelled"}[sign]
+
+
+def relationship_sentence(record: Relationship, name: Namer = str) -> str:
+    sentence = _claim(record, name(record.response), name(record.driver))
+    if record.lead:
+        leader = record.driver if record.lead > 0 else record.response
+        sentence += f"; {name(leader)} leads by {abs(record.lead)}"
+    given = joined([name(label) for label in record.given], 3)
+    if not record.is_direct:
+        sentence += f", but {given} {'account' if len(record.given) > 1 else 'accounts'} for it"
+    elif record.reverses:
+        instead = None if record.detail else _REVERSED.get(record.pattern)
+        sentence += f", but {instead or 'the link reverses'} among rows with the same {given}"
+    if record.share is not None:
+        size = f"{percent(record.share) if record.share >= 0.001 else 'under 0.1%'} explained"
+        size += " by that shape" if record.is_share_of_shape else ""
+    elif record.strength is not None:
+        size = (
+            f"strength {record.strength:.2f}" if record.strength >= 0.005 else "strength under 0.01"
+        )
     else:
-        sentence = _curve(response, driver, row.get("pattern"))
-    if lag:
-        sentence += f"; {(first if lag > 0 else second).name} leads by {abs(lag)}"
-    if row.get("via") is not None and row["via"] == row["via"]:
-        sentence += f", but {row['via']} accounts for it"
-    if "strength" in row:
-        strength = f"{row['strength']:.2f}" if row["strength"] >= 0.005 else "under 0.01"
-        sentence += f" (strength {strength}, {points:,} rows)"
-    return sentence + "."
+        return f"{sentence}."
+    return f"{sentence} ({size}, {record.rows:,} rows)."
 
 
-def _sides(row: Mapping[str, Any], x: Encoded, y: Encoded) -> Iterator[_Side]:
-    shared = np.flatnonzero(~(np.isnan(x.values) | np.isnan(y.values)))
-    for name, column in ((row["x"], x), (row["y"], y)):
-        column = column.take(shared)
-        values = np.unique(column.values)
-        if len(values) == 2 and column.kind != "nominal":  # a flag, which reads best as rates
-            labels = pd.Index(as_text(column.in_data_units(values)))
-            column = Encoded(1.0 * (column.values == values[1]), "nominal", levels=labels)
-        yield _Side(str(name), column, len(values) if column.kind == "nominal" else 0)
+def _claim(record: Relationship, response: str, driver: str) -> str:
+    match record.detail:
+        case Rate() as rate:
+            if rate.is_example:
+                response = f"{response} depends on {driver}: for one, it"
+            condition = " ".join(filter(None, [rate.relation, rate.value]))
+            return (
+                f"{response} is {rate.event} in {percent(rate.share)} of the {rate.rows:,} rows "
+                f"where {driver} is {condition}, against {percent(rate.share_elsewhere)} elsewhere"
+            )
+        case Contrast(lowest, highest, (low, high)):
+            most, least = f"has a median of {high}", f"of {low}"
+        case Contrast(lowest, highest, _, None):
+            most, least = "tends to be highest", "lowest"
+        case Contrast(lowest, highest, _, event):
+            most, least = f"is most often {event}", "least often"
+        case Leaning(event, value, is_rising):
+            often = "more" if is_rising else "less"
+            return f"{response} is {often} often {event} where {driver} is {value or 'higher'}"
+        case _:
+            template = _CURVES.get(record.outline or record.pattern, _CURVES["other"])
+            return template.format(response=response, driver=driver)
+    return f"{response} {most} where {driver} is {highest}, and {least} where it is {lowest}"
 
 
-def _curve(response: _Side, driver: _Side, pattern: str | None) -> str:
-    if pattern is None or pattern in _TURNING:
-        pattern, turned = shape_of(driver.column, response.column)
-        if turned and pattern in _TURNING:
-            response, driver = driver, response
-    return _CURVES[pattern].format(response=response.name, driver=driver.name)
-
-
-def _medians(measured: _Side, category: _Side, strength: float) -> str:
-    values, levels = pd.Series(measured.column.values), category.column.values
-    ranks = values.rank()
-    # A timetable's minutes tell the airline, and yet each airline's are spread over the day.
-    if ranks.groupby(levels).transform("mean").var() < strength / 4 * ranks.var():
-        return f"Particular values of {measured.name} go with particular ones of {category.name}"
-    medians = values.groupby(levels).agg(["median", "size"])
-    usual = medians["median"][medians["size"] >= min(10, medians["size"].median())]
-    low, high = measured.spell(usual.min(), usual.max())
-    if low == high:
-        return f"{measured.name} is spread differently in each {category.name}"
-    lowest, highest = category.spell(usual.idxmin(), usual.idxmax())
-    return (
-        f"{measured.name} differs by {category.name}: its median runs from {low} for {lowest} "
-        f"to {high} for {highest}"
-    )
-
-
-def _rates(response: _Side, driver: _Side) -> str:
-    """The level of the response and the condition on the driver that go together most clearly."""
-    points, outcomes = len(driver.column.values), response.column.values
-    if driver.levels:
-        cells = pd.DataFrame({"value": driver.column.values, "level": outcomes}).value_counts(
-            sort=False
-        )
-        values, levels = (
-            cells.index.get_level_values(name).to_numpy() for name in cells.index.names
-        )
-        hits, relations = cells.to_numpy(), np.full(len(cells), "")
-        sizes = np.bincount(driver.column.values.astype(int))[values.astype(int)]
+def total_sentence(explained: Explained, name: Namer = str) -> str:
+    """How much a target's drivers explain between them."""
+    target, controls = name(explained.target), joined(explained.controls)
+    if not explained.drivers:
+        beyond = f", beyond {controls}" if controls else ""
+        return f"No column explains {target} better than chance does{beyond}."
+    ends = (end for one in explained.drivers for end in _ends(one))
+    columns = [name(label) for label in dict.fromkeys(ends) if label not in explained.controls]
+    if len(columns) == 1:
+        subject = f"{columns[0]} explains"
     else:
-        level = min(np.unique(outcomes), key=lambda one: np.count_nonzero(outcomes == one))
-        values, ties = np.unique(driver.column.values, return_inverse=True)
-        if len(values) < 2:
-            return f"{driver.name} is constant where {response.name} is known"
-        below, found = (
-            np.bincount(ties).cumsum()[:-1],
-            np.bincount(ties, outcomes == level).cumsum(),
+        subject = f"{joined(columns) if len(columns) <= 4 else f'{len(columns)} columns'} explain"
+    whole = f"what {controls} leaves of {target}" if controls else target
+    if len(explained.controls) > 1:
+        whole = f"what {controls} leave of {target}"
+    total = percent(explained.drivers[-1].together)
+    return f"{subject} {total} of {whole}{_SCALES.get(explained.scale, '')}, in held-out rows."
+
+
+def _ends(driver: Driver) -> tuple[Hashable, ...]:
+    is_pair = driver.partner is not None or driver.interplay is not None
+    return (driver.column, driver.partner) if is_pair else (driver.column,)
+
+
+def effect_of(explained: Explained, driver: Driver) -> Effect | None:
+    """The effect that goes with a driver that is no interaction."""
+    own = (one for one in explained.effects if (one.column, one.lag) == (driver.column, driver.lag))
+    return next(own, None) if len(_ends(driver)) == 1 else None
+
+
+def driver_sentence(explained: Explained, driver: Driver, name: Namer = str) -> str:
+    lags = driver.lag, driver.partner_lag
+    subject = " with ".join(
+        _lagged(name(end), lag) for end, lag in zip(_ends(driver), lags, strict=False)
+    )
+    adds = percent(max(driver.adds, 1e-9))
+    if driver is explained.drivers[0]:
+        sentence = f"{subject} explains {adds}"
+    else:
+        sentence = f"{subject} adds {adds}"
+    if (effect := effect_of(explained, driver)) is not None:
+        sentence += f": {effect_phrase(explained, effect, name)}"
+    elif driver.interplay is not None and explained.has_units:
+        sentence += f": {interplay_phrase(explained, driver.interplay, name)}"
+    if driver.near_copies:
+        sentence += (
+            f". {joined([name(one) for one in driver.near_copies], 3)} could stand in for it"
         )
-        sizes = np.concatenate([below, points - below])
-        hits = np.concatenate([found[:-1], found[-1] - found[:-1]])
-        relations = np.repeat(["at most ", "at least "], len(below))
-        values, levels = np.concatenate([values[:-1], values[1:]]), np.full(len(sizes), level)
-    totals = np.bincount(outcomes.astype(int))[levels.astype(int)]
-    best = int(_surprise(hits, sizes * totals / points).argmax())
-    elsewhere = (totals[best] - hits[best]) / max(points - sizes[best], 1)
-    subject = response.name
-    if max(response.levels, driver.levels) > 3:
-        subject += f" depends on {driver.name}: for one, it"
+    return f"{sentence}."
+
+
+def _lagged(name: str, lag: int) -> str:
+    return f"{name} {counted(-lag, 'period')} earlier" if lag else name
+
+
+def effect_phrase(explained: Explained, effect: Effect, name: Namer = str) -> str:
+    """The target at two values of a driver, with the other drivers held as they are."""
+    target, (first, second) = name(explained.target), effect.quoted
+    if not explained.has_units:
+        is_higher = effect.adjusted[second] > effect.adjusted[first]
+        if not effect.is_ordered:
+            highest, lowest = effect.texts[first], effect.texts[second]
+            return f"{target} is highest for {highest} and lowest for {lowest}"
+        if (first, second) != (0, len(effect.values) - 1 - (effect.values[-1] is None)):
+            return f"{target} changes with it, and not in one direction"
+        return f"{target} {'rises with it' if is_higher else 'falls as it rises'}"
+
+    texts = effect.mean_texts
+    if effect.event is not None:
+        both = effect.adjusted, effect.raw
+        texts = tuple(percent(means[place]) for means in both for place in effect.quoted)
+    phrase = (
+        f"{_lead(target, effect.event)} {texts[0]} {_where(effect, first, name(effect.column))} "
+        f"and {texts[1]} {_where(effect, second)}"
+    )
+    if effect.is_ratio and effect.adjusted[first] > 0:
+        phrase += f", {_ratio(effect.adjusted[second] / effect.adjusted[first])} times as much"
+    if effect.reverses:
+        phrase += f". The raw figures are the reverse: {texts[2]} and {texts[3]}"
+    return phrase
+
+
+def _where(effect: Effect, place: int, column: str = "") -> str:
+    """A short value, such as "D" or "Yes", needs its column's name before it."""
+    if effect.values[place] is None:
+        return "where it is missing"
+    text = effect.texts[place]
+    if column and len(text) <= _SHORT_VALUE and len(column) <= _SHORT_NAME:
+        text = f"{column} {text}"
+    return f"{'at' if effect.is_ordered else 'for'} {text}"
+
+
+def _ratio(ratio: float) -> str:
+    if ratio >= 10:
+        return f"{ratio:,.0f}"
+    return f"{ratio:.2f}" if 0.1 <= ratio < 1.5 else f"{ratio:.2g}"
+
+
+def interplay_phrase(explained: Explained, interplay: Interplay, name: Namer = str) -> str:
+    """The raw means across the inner column, at both ends of the outer one."""
+    first, last = interplay.means[0], interplay.means[-1]
+    known = [at for at in range(len(first)) if not math.isnan(first[at] + last[at])]
+    if len(known) < 2:
+        return "the effect of each depends on the other"
+
+    def across(line: int) -> str:
+        means, texts = interplay.means[line], interplay.mean_texts[line]
+        return joined([texts[at] or percent(means[at]) for at in known])
+
     return (
-        f"{subject} is {response.spell(levels[best])[0]} in "
-        f"{_percent(hits[best] / sizes[best])} of rows where {driver.name} is "
-        f"{relations[best]}{driver.spell(values[best])[0]}, against {_percent(elsewhere)} elsewhere"
+        f"where {name(interplay.outer)} is {interplay.outer_texts[0]}, "
+        f"{_lead(name(explained.target), interplay.event)} {across(0)} "
+        f"as {name(interplay.inner)} is {joined([interplay.inner_texts[at] for at in known])}; "
+        f"where it is {interplay.outer_texts[-1]}, {across(-1)}"
     )
 
 
-def _surprise(found: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    """Poisson's deviance of counts above expectation; 0 for the others."""
-    deviance = found * np.log(np.maximum(found, 1) / expected) - found + expected
-    return np.where(found > expected, deviance, 0)
+def _lead(target: str, event: str | None) -> str:
+    """The words before a mean or a rate."""
+    if event is None:
+        return f"{target} averages"
+    return (
+        f"the share {event} is"
+        if event.casefold() == target.casefold()
+        else f"{target} is {event} in"
+    )
 
 
-def _percent(share: float) -> str:
-    if 0 < min(share, 1 - share) < 0.01:
-        return "under 1%" if share < 0.5 else "over 99%"
-    return f"{share:.0%}"
+def equation_sentence(equation: Equation, name: Namer = str) -> str:
+    text = equation.template.format(*map(name, equation.columns))
+    if not equation.broken:
+        return f"{text}, in all {equation.rows:,} rows."
+    return f"{text}, in all but {equation.broken:,} of {equation.rows:,} rows."
+
+
+def member_names(members: Sequence[Hashable], signs: Sequence[int], name: Namer = str) -> list[str]:
+    """A family's members. A minus marks those that fall as the first one rises, a tilde neither."""
+    marks = {1: "", -1: "-", 0: "~"}
+    return [marks[sign] + name(member) for member, sign in zip(members, signs, strict=True)]
+
+
+def difference_sentence(row: Any, by: Sequence[str], name: Namer = str) -> str:
+    """`row` is one of `Findings.differences`."""
+    group = ", ".join(map(str, row.group)) if isinstance(row.group, tuple) else row.group
+    return (
+        f"{name(row.x)} and {name(row.y)} have a rank correlation of {row.spearman:.2f} where "
+        f"{', '.join(by)} is {group} ({row.n:,} rows), "
+        f"and of {row.spearman_elsewhere:.2f} elsewhere."
+    )

@@ -1,115 +1,221 @@
-"""The steps from scored pairs to findings, in order."""
+"""From the graph to `Findings`: its tables, its notes, and the records of its first screen."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from umic_miner._data import result_frame
-from umic_miner._engine import AllPairs
-from umic_miner._findings.findings import SHOWN, Findings, Note, screen_names
+from umic_miner._findings import tables, thresholds
+from umic_miner._findings.artefacts import find_artefacts
+from umic_miner._findings.drivers import notes_on_drivers, notes_on_leaking_gaps
+from umic_miner._findings.findings import Findings
+from umic_miner._findings.first_screen import MOST_RELATIONSHIPS
+from umic_miner._findings.formulas import MOST_COLUMNS, Formula, searches_whole
+from umic_miner._findings.graph import Graph
 from umic_miner._findings.patterns import name_patterns
-from umic_miner._findings.scored import Scored
-from umic_miner._findings.sentences import describe
-from umic_miner._findings.twins import find_lookups, fold_twins, without
-from umic_miner._findings.via import DIRECT, find_via
-from umic_miner._messages import option
+from umic_miner._findings.records import Equation, Note, Relationship, Story
+from umic_miner._findings.relationships import relationship_of
+from umic_miner._findings.scored import STRENGTHS, Scored
+from umic_miner._findings.sentences import direction_of_twin
+from umic_miner._messages import listing, option
+from umic_miner._model import NO_COLUMN
 
-STRENGTHS = ("strength", "explained_x", "explained_y", "evidence")
-
-_COMPARED = 200  # under a target: so many of the other columns are also scored against each other
+_CONSIDERED = 2000  # of the first pairs, for the first screen
+_MOST_REVERSALS = 3  # that are given a place on it whatever their size
 
 
 def short_list(
-    scored: Scored,
-    links: pd.DataFrame,
+    graph: Graph,
     notes: Sequence[Note],
+    differences: pd.DataFrame,
     *,
+    by: Sequence[str],
     max_q: float,
     top_k: int | None,
     measures: Sequence[str],
+    has_lags: bool,
 ) -> Findings:
-    """The findings among `links`, which come with the most evidence first."""
-    lagged = "lag" in links
-    links = links if lagged else links.assign(lag=0)
-    known = pd.concat([links, _among_others(scored, links)]) if scored.targets else links
-    twins, twin_notes = fold_twins(scored, known)
-    known = without(known, twins["column"])
-    links = without(links[links["q_value"] <= max_q], twins["column"])
-
-    via = find_via(scored, links, known)
-    headline = _headline(scored, via[links["strength"] > 0], max_q)
-    strength, evidence = links["strength"].to_numpy(), links["evidence"].to_numpy()
-    lookups = np.zeros(len(links), bool)
-    lookups[via == DIRECT], lookup_notes = find_lookups(scored, links[via == DIRECT])
-    order = np.lexsort((-evidence, -strength, lookups, via != DIRECT, strength == 0))[:top_k]
-    links = links.assign(via=via).iloc[order]
-    further = [name for name in dict.fromkeys(["spearman", *measures]) if name not in STRENGTHS]
-    # Beside the evidence, a category of too many levels for a measure gets NaN, as in a scan.
-    scores = scored.score(links, further + ["evidence"] * (len(further) > 1))
-    links = links.assign(**{name: scores[name] for name in further})
-    links = links.assign(pattern=name_patterns(scored, links))
-
-    labels = scored.labels
-    pairs = {
-        name: links[name].to_numpy() for name in ["lag"] * lagged + ["n", *STRENGTHS, "q_value"]
-    }
-    pairs |= {"rank": np.arange(1, len(links) + 1), "pattern": links["pattern"].to_numpy()}
-    pairs |= {side: labels.take(links[side]) for side in "xy"}
-    pairs["via"] = (
-        pd.Series([*labels, None], dtype=object).take(links["via"]).reset_index(drop=True)
+    scored = graph.scored
+    kept = graph.links[graph.links["is_kept"]]
+    links = kept.iloc[:top_k]
+    links = links.assign(pattern=name_patterns(scored, links, graph.variables.rows))
+    pairs = _pairs(scored, links, measures, has_lags)
+    is_real = (kept["strength"] > 0) & ~kept["is_repeat"]
+    # The best attested come first. Under a target, only its own are news.
+    formulas = sorted(graph.formulas, key=lambda one: (one.broken - one.rows, len(one.terms)))
+    equations = [_equation(scored, formula) for formula in formulas]
+    targets = {one.target for one in graph.targets}
+    story = Story(
+        columns=len(scored.columns),
+        rows=scored.rows,
+        adjustment="" if scored.transform is None else scored.transform.phrase,
+        max_q=max_q,
+        direct=int(np.sum(is_real & (kept["via"] == NO_COLUMN))),
+        indirect=int(np.sum(is_real & (kept["via"] != NO_COLUMN))),
+        relationships=tuple(_relationships(graph, links, pairs)),
+        targets=tuple(graph.targets),
+        equations=tuple(one for one in equations if not targets or targets & set(one.columns)),
+        by=tuple(by),
     )
-    pairs |= {name: links[name].to_numpy() for name in further}
     return Findings(
-        result_frame(pairs),
-        twins.assign(**{name: labels.take(twins[name]) for name in ("column", "representative")}),
-        _notes_frame([*twin_notes, *notes, *lookup_notes]),
-        headline,
-        _first_sentences(scored, links.head(SHOWN)),
+        pairs=pairs,
+        twins=_twins(graph),
+        notes=tables.notes([*_leaks(graph), *notes, *_notes_on_rows(graph), *_other_notes(graph)]),
+        drivers=tables.drivers(graph.targets, has_lags),
+        effects=tables.effects(graph.targets, has_lags),
+        families=tables.families(scored.labels, graph.families),
+        formulas=tables.formulas(equations),
+        differences=differences,
+        _story=story,
     )
 
 
-def _among_others(scored: Scored, links: pd.DataFrame) -> pd.DataFrame:
-    """The links that a target's scan lacks, and that twins and third columns are found by."""
-    rest = [*links["y"], *np.setdiff1d(np.arange(len(scored.columns)), scored.targets)]
-    others = np.sort(pd.unique(np.array(rest))[:_COMPARED])
-    space = AllPairs(len(others))
-    xs, ys = space.take(np.arange(len(space)))
-    among = pd.DataFrame({"x": others[xs], "y": others[ys], "lag": 0})
-    present = np.array([~np.isnan(scored.columns[one].values) for one in others], np.float32)
-    among = among.assign(n=(present @ present.T)[xs, ys], **scored.score(among, STRENGTHS))
-    # Bonferroni's bound is no smaller than the q-value.
-    return among.assign(q_value=len(among) * np.exp2(-among["evidence"]))
+def _pairs(
+    scored: Scored, links: pd.DataFrame, measures: Sequence[str], has_lags: bool
+) -> pd.DataFrame:
+    labels = scored.labels
+    further = [name for name in dict.fromkeys(["spearman", *measures]) if name not in STRENGTHS]
+    links = links.assign(r2=links["r2_x" if scored.targets else "r2"])
+    if lacking := [name for name in further if name not in links]:
+        # Beside `r2`, a category of too many levels for a measure gets NaN, as in a scan.
+        scores = scored.score(links, [*lacking, "r2"])
+        links = links.assign(**{name: scores[name] for name in lacking})
+
+    names = ["lag", "n"] if has_lags else ["n"]
+    pairs = {name: links[name].to_numpy() for name in [*names, *STRENGTHS, "q_value", "pattern"]}
+    pairs |= {"rank": np.arange(1, len(links) + 1)}
+    pairs |= {side: labels.take(links[side]) for side in "xy"}
+    every = [*labels, None]
+    pairs["via"] = tables.objects(every[via] for via in links["via"])
+    pairs |= {name: links[name].to_numpy(float) for name in [*further, "r2", "adds"]}
+    pairs["given"] = tables.objects([every[one] for one in given] for given in links["given"])
+    pairs["reverses"] = links["reverses"].to_numpy(bool)
+    return result_frame(pairs)
 
 
-def _headline(scored: Scored, via: np.ndarray, max_q: float) -> str:
-    table = f"{len(scored.columns):,} columns and {len(scored.columns[0].values):,} rows"
-    if scored.transform is not None and scored.transform.phrase:
-        table += f" ({scored.transform.phrase})"
-    if not len(via):
-        return f"No relationship can be told from chance in {table}, with {option('max_q', max_q)}."
-    direct = int(np.count_nonzero(via == DIRECT))
-    others = f", and {len(via) - direct:,} that a third column accounts for" * (direct < len(via))
-    return f"In {table}: {direct:,} direct relationship{'s' * (direct != 1)}{others}."
+def _twins(graph: Graph) -> pd.DataFrame:
+    scored = graph.scored
+    twins = pd.DataFrame([twin[:3] for twin in graph.twins], columns=["y", "x", "sign"], dtype=int)
+    return pd.DataFrame(
+        {
+            "column": scored.labels.take(twins["y"]),
+            "representative": scored.labels.take(twins["x"]),
+            "strength": scored.score(twins.assign(lag=0), ["strength"])["strength"],
+            "sign": twins["sign"].to_numpy(np.int64),
+        }
+    )
 
 
-def _first_sentences(scored: Scored, links: pd.DataFrame) -> tuple[str, ...]:
-    numbers = set(links[["x", "y", "via"]].to_numpy().ravel().tolist()) - {DIRECT}
-    short = screen_names(str(scored.labels[number]) for number in sorted(numbers))
-    names = {number: short[str(scored.labels[number])] for number in numbers}
-    return tuple(
-        describe(
-            row | {side: names.get(row[side]) for side in ("x", "y", "via")},
-            scored.column(row["x"]),
-            scored.column(row["y"], row["lag"]),
-            target=row["x"] in scored.targets,
+def _equation(scored: Scored, formula: Formula) -> Equation:
+    columns = (formula.column, *formula.terms)
+    template = formula.text({column: f"{{{place}}}" for place, column in enumerate(columns)})
+    labels = tuple(scored.labels[list(columns)].tolist())
+    return Equation(template, labels, formula.rows, formula.broken, formula.first_broken)
+
+
+def _relationships(
+    graph: Graph, links: pd.DataFrame, pairs: pd.DataFrame
+) -> Iterator[Relationship]:
+    scored = graph.scored
+    for place in _worth_a_look(graph, links):
+        x, y, lag = (int(links[name].iat[place]) for name in ("x", "y", "lag"))
+        row = {name: pairs[name].iat[place] for name in pairs}
+        row |= {"x": scored.labels[[x]].tolist()[0], "y": scored.labels[[y]].tolist()[0]}
+        raw = (scored.raw_columns[x], scored.raw_columns[y]) if scored.is_adjusted else None
+        yield relationship_of(row, scored.pair(x, y, lag), raw, target=x in scored.targets)
+
+
+def _worth_a_look(graph: Graph, links: pd.DataFrame) -> list[int]:
+    """The places of the links for the first screen, the worthiest first.
+
+    A direct link is worth what it explains, and half of that for each reason to expect it: each
+    link before it between the same two families; both ends in one; a code that nearly fixes the
+    other end; a reversal among near-copies. A column outside any family is one of its own. The
+    best reversals are sure of a place, and links with a `via` fill any that are left.
+    """
+    family_of = {member: family.centre for family in graph.families for member in family.members}
+    links = links.assign(place=np.arange(len(links)))
+    links = links[~links["in_formula"] & ~links["is_repeat"]].head(_CONSIDERED)
+    seen: Counter[frozenset[int]] = Counter()
+    worth, reversals = {}, []
+    for link in links.itertuples():
+        ends = frozenset(family_of.get(end, end) for end in (link.x, link.y))
+        is_definition = link.pattern == "groups" and link.size >= thresholds.DEFINITION
+        is_collinear = link.reverses and link.size >= thresholds.COLLINEAR
+        halvings = seen[ends] + (len(ends) == 1) + is_definition + is_collinear
+        seen[ends] += 1
+        is_direct = link.via == NO_COLUMN and link.strength > 0
+        worth[link.place] = link.size * 0.5**halvings if is_direct else -link.place
+        is_notable = link.reverses and link.size >= thresholds.NOTABLE_REVERSAL
+        if is_notable and not is_collinear and len(link.given) == 1:
+            is_within_groups = graph.scored.columns[link.given[0]].kind == "nominal"
+            reversals.append((is_within_groups, link.size * link.adds, link.place))
+    best = sorted(worth, key=lambda place: (-worth[place], place))
+    sure = [place for *_, place in sorted(reversals, reverse=True)[:_MOST_REVERSALS]]
+    return list(dict.fromkeys([*best[:1], *sure, *best]))[:MOST_RELATIONSHIPS]
+
+
+def _leaks(graph: Graph) -> Iterator[Note]:
+    scored, labels = graph.scored, graph.scored.labels.tolist()
+    for twin in graph.twins:
+        if twin.representative in scored.targets:
+            message = (
+                f"{labels[twin.column]!r} is a twin of the target {labels[twin.representative]!r} "
+                f"({direction_of_twin(twin.sign)}): a likely leak, so it is left out. If it is a "
+                f"fair predictor, name it in {option('columns', ...)}."
+            )
+            yield Note(labels[twin.column], "leak", message)
+    for formula in graph.formulas:
+        for target in {formula.column, *formula.terms}.intersection(scored.targets):
+            message = (
+                f"The target {labels[target]!r} follows from a formula, which is a likely leak: "
+                f"{formula.text(list(map(str, labels)))}. If those columns are known only with "
+                f"the target, name them in {option('exclude', ...)}."
+            )
+            yield Note(labels[target], "leak", message)
+    yield from notes_on_leaking_gaps(scored)
+
+
+def _notes_on_rows(graph: Graph) -> Iterator[Note]:
+    labels = graph.scored.labels.tolist()
+    for artefact in find_artefacts(graph.scored.raw_columns):
+        yield Note(None, "artefact", artefact.message(labels))
+    repeats = graph.links[graph.links["is_repeat"]].sort_values("strength", ascending=False)
+    if len(repeats):
+        named = [f"{labels[x]!r} with {labels[y]!r}" for x, y in repeats[["x", "y"]].to_numpy()]
+        message = (
+            f"Some pairs look related only because their values repeat together, as after a "
+            f"join, and are no findings: {listing(named, 1)}. To list them, pass "
+            f"{option('max_q', 1)}."
         )
-        for row in links.to_dict("records")
-    )
+        yield Note(None, "repeated values", message)
 
 
-def _notes_frame(notes: Sequence[Note]) -> pd.DataFrame:
-    notes = sorted(notes, key=lambda note: note.kind == "twins")
-    frame = pd.DataFrame([note[1:] for note in notes], columns=list(Note._fields[1:]), dtype=str)
-    frame.insert(0, "column", pd.Series([note.column for note in notes], dtype=object))
-    return frame
+def _other_notes(graph: Graph) -> Iterator[Note]:
+    scored, variables = graph.scored, graph.variables
+    if graph.targets:
+        yield from notes_on_drivers(variables, graph.targets)
+    if variables.is_sample:
+        message = (
+            f"Each pair was scored on all its rows. What other columns leave of it was judged on "
+            f"a sample of {len(variables.rows):,} rows."
+        )
+        yield Note(None, "limit", message)
+    if not graph.has_searched_order:
+        message = (
+            f"With over {thresholds.ORDERED_COLUMNS} linked columns the search for direct links is "
+            f"shorter, and more links pass as direct. To search a family in full, name it in "
+            f"{option('columns', ...)}."
+        )
+        yield Note(None, "limit", message)
+    if not searches_whole(scored.raw_columns):
+        message = f"Formulas were sought among the {MOST_COLUMNS:,} likeliest columns."
+        yield Note(None, "limit", message)
+    if any(twin.representative not in scored.targets for twin in graph.twins):
+        message = (
+            f"A twin is the same variable as its representative, and is folded into it. To keep "
+            f"a twin, name it in {option('columns', ...)} or {option('target', ...)}."
+        )
+        yield Note(None, "twins", message)

@@ -1,123 +1,166 @@
-"""Columns that restate each other: twins, which are folded into one, and lookups."""
+"""Twins: columns that are the same variable in another unit, rounded, or under other labels."""
 
+import itertools
+import math
 from collections import defaultdict
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from umic_miner._data import Encoded
-from umic_miner._findings.findings import SHOWN, Note
-from umic_miner._findings.scored import Scored
-from umic_miner._messages import listing, option
-
-_ALIKE, _FAIRLY_ALIKE = 0.95, 0.9
-_FEW_VALUES = 50  # such a column, as a month, does not stand for a finer one, as a date
-_MOST_CHANCE = 0.05  # as a q-value; a dozen rows can agree by luck
+from umic_miner._engine import AllPairs
+from umic_miner._findings import thresholds
+from umic_miner._findings.scored import Scored, shared_rows
 
 
-def fold_twins(scored: Scored, links: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
-    """The columns `column`, `representative` and `strength`, by number, and what to say of them."""
-    links = links[(links["lag"] == 0) & (links["q_value"] <= _MOST_CHANCE)]
-    links = links[links["strength"] >= 0.5]
-    present = np.array([np.count_nonzero(~np.isnan(one.values)) for one in scored.columns])
-    # A column that is known mostly where the other is not says things of its own.
-    links = links[2 * links["n"] >= np.minimum(present[links["x"]], present[links["y"]])]
-    links = links.assign(likeness=_likeness(scored, links))
-
-    copies, least = links[links["likeness"] >= _ALIKE], _ALIKE
-    twins = _folded(scored, copies, present)
-    nearly = links[links["likeness"] >= _FAIRLY_ALIKE]
-    # Where near-copies would fill the first screen, the table is one of restatements.
-    if len(without(nearly, twins["column"])) > SHOWN:
-        of_target = nearly[["x", "y"]].isin(scored.targets).any(axis=1)
-        least = _FAIRLY_ALIKE
-        twins = _folded(scored, nearly[~of_target | (nearly["likeness"] >= _ALIKE)], present)
-    return twins, _notes(scored, twins, least)
+class TwinPair(NamedTuple):
+    x: int
+    y: int
+    sign: int  # 0 for categories
+    is_exact: bool  # one is the other times a constant plus a constant, or relabelled
 
 
-def find_lookups(scored: Scored, links: pd.DataFrame) -> tuple[np.ndarray, list[Note]]:
-    """Which links only show how the table was built: a code, and something that it fixes."""
-    fixed = ((links["strength"] >= _ALIKE) & ~links["x"].isin(scored.targets)).to_numpy()
-    codes = [one for one in np.unique(links[["x", "y"]][fixed]) if _repeats(scored.columns[one])]
-    lookups = fixed & links[["x", "y"]].isin(codes).all(axis=1).to_numpy()
-    if not lookups.any():
-        return lookups, []
-    pairs = links[["x", "y"]][lookups].itertuples(index=False)
-    named = listing([f"{scored.labels[x]!r} with {scored.labels[y]!r}" for x, y in pairs], 3)
-    message = (
-        f"Pairs in which one column's few values all but fix the other's follow the other direct "
-        f"pairs: {named}. To see them first, sort the pairs by strength."
-    )
-    return lookups, [Note(None, "lookup", message)]
+class Twin(NamedTuple):
+    column: int
+    representative: int
+    sign: int
+    is_exact: bool
 
 
-def _repeats(column: Encoded) -> bool:
-    known = column.values[~np.isnan(column.values)]
-    return 10 * len(np.unique(known)) <= len(known)
+def find_twin_pairs(scored: Scored, links: pd.DataFrame, rows: np.ndarray) -> list[TwinPair]:
+    """The twins among the links, and under a target among its best partners too.
+
+    They are judged on the raw columns, in these `rows`.
+    """
+    pairs = links
+    if scored.transform is not None or scored.targets:
+        pairs = pd.concat([links[["x", "y"]].drop_duplicates(), _among_partners(scored, links)])
+        pairs = pairs.assign(lag=0)
+        pairs = pairs[scored.score(pairs, ["r2"], raw=True)["r2"] >= thresholds.TWIN_R2]
+        pairs = pairs.assign(**scored.score(pairs, ["r2", "evidence", "spearman"], raw=True))
+    least = math.log2(len(AllPairs(len(scored.columns))) / thresholds.TWIN_CHANCE)
+    is_close = (pairs["r2"] >= thresholds.TWIN_R2) & (pairs["evidence"] >= least)
+    is_close &= ~(pairs["spearman"].abs() < thresholds.TWIN_SPEARMAN)
+
+    found = []
+    for x, y, spearman in pairs.loc[is_close, ["x", "y", "spearman"]].itertuples(index=False):
+        columns = [scored.raw_columns[one].take(rows) for one in (x, y)]
+        shared = shared_rows(*columns)
+        shorter = min(len(shared_rows(one)) for one in columns)
+        if len(shared) < max(thresholds.TWIN_ROWS * shorter, 2):
+            continue
+        first, second = (one.take(shared) for one in columns)
+        if math.isnan(spearman):
+            if _are_relabelled(first, second):
+                found.append(TwinPair(x, y, 0, True))
+            continue
+        sign = 1 if spearman > 0 else -1
+        is_twin, is_exact = _are_rescaled(first.values, second.values, sign)
+        if is_twin:
+            found.append(TwinPair(x, y, sign, is_exact))
+    return found
 
 
-def without(links: pd.DataFrame, columns: pd.Series) -> pd.DataFrame:
-    """The links in which none of these columns takes part."""
-    return links[~(links["x"].isin(columns) | links["y"].isin(columns))]
+def _among_partners(scored: Scored, links: pd.DataFrame) -> pd.DataFrame:
+    """The pairs that a target's scan lacks. `links` come with the most evidence first."""
+    partners = np.sort(links["y"].unique()[: thresholds.COMPARED_PARTNERS * bool(scored.targets)])
+    xs, ys = np.triu_indices(len(partners), 1)
+    return pd.DataFrame({"x": partners[xs], "y": partners[ys]})
 
 
-def _likeness(scored: Scored, links: pd.DataFrame) -> np.ndarray:
-    """From 0 to 1: the size of Spearman's correlation or, for categories, the entropy shared."""
-    likeness = np.abs(scored.score(links, ["spearman"])["spearman"])
-    # Levels by the thousand share much of their entropy by chance, but explain little.
-    mutual = np.minimum(links["explained_x"], links["explained_y"]) >= 0.5
-    for index in np.flatnonzero(np.isnan(likeness) & mutual):
-        x, y = (scored.columns[links[side].iloc[index]].values for side in "xy")
-        shared = ~(np.isnan(x) | np.isnan(y))
-        x, y = (pd.factorize(values[shared])[0] for values in (x, y))
-        less, more = sorted([_entropy(x), _entropy(y)])
-        if less >= _FAIRLY_ALIKE * more:
-            both = _entropy(pd.factorize(x * (y.max() + 1) + y)[0])
-            likeness[index] = (less + more - both) / more
-    return likeness
+def _cells(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each row's number among the distinct values of x, of y, and of the two together."""
+    xs, ys = (np.unique(values, return_inverse=True)[1] for values in (x, y))
+    return xs, ys, np.unique(xs * (ys.max() + 1) + ys, return_inverse=True)[1]
 
 
-def _entropy(codes: np.ndarray) -> float:
-    shares = np.bincount(codes) / len(codes)
-    return float(-(shares * np.log2(shares)).sum())
+def _agree(agrees: np.ndarray, cells: np.ndarray) -> bool:
+    """Whether nearly all rows agree, the commonest cell apart: shared zeros prove nothing."""
+    rest = cells != np.bincount(cells).argmax()
+    return bool(rest.any() and agrees[rest].mean() >= thresholds.TWIN_AGREEMENT)
 
 
-def _folded(scored: Scored, copies: pd.DataFrame, present: np.ndarray) -> pd.DataFrame:
-    """Each representative takes only its own twins, so a chain of twins never becomes one."""
-    partners: dict[int, dict[int, float]] = defaultdict(dict)
-    for x, y, strength in copies[["x", "y", "strength"]].itertuples(index=False):
-        partners[x][y] = partners[y][x] = strength
+def _are_relabelled(x: Encoded, y: Encoded) -> bool:
+    if any(one.kind == "number" and (one.values % 1).any() for one in (x, y)):
+        return False  # a measurement is no code, even if each label has its own
+    xs, ys, cells = _cells(x.values, y.values)
+    sizes = np.bincount(cells)[cells]
+    is_match = (2 * sizes > np.bincount(xs)[xs]) & (2 * sizes > np.bincount(ys)[ys])
+    return _agree(is_match, cells)
 
-    def priority(column: int) -> tuple[int, ...]:
-        is_fine = len(np.unique(scored.columns[column].values)) > _FEW_VALUES
-        merits = column in scored.targets, present[column], len(partners[column]), is_fine
-        return *(-int(merit) for merit in merits), column
 
-    taken, rows = set(scored.targets), []
-    for column in sorted(partners, key=priority):
-        if column not in taken or column in scored.targets:
+def _are_rescaled(x: np.ndarray, y: np.ndarray, sign: int) -> tuple[bool, bool]:
+    """Whether two ordered columns are twins, and whether exactly so."""
+    xs, ys, cells = _cells(x, sign * y)
+    is_typical = cells == np.bincount(cells).argmax()
+    # The line goes through the other rows, unless they are all alike, as a flag's are.
+    fitted = ~is_typical if cells.max() > 1 and is_typical.mean() > 0.5 else np.ones(len(x), bool)
+    for first, second in itertools.product(_scales(x), _scales(y)):
+        misses, rounding, spread = _misses_of_line(first, second, fitted, sign)
+        if _agree(misses <= rounding + thresholds.TWIN_NOISE * spread, cells):
+            is_linear = first.values is x and second.values is y
+            return True, is_linear and _agree(misses <= rounding + 1e-6 * spread, cells)
+    return bool((xs == ys).all()), False  # any other unit keeps the order of the rows
+
+
+class _Scale(NamedTuple):
+    values: np.ndarray
+    rounding: np.ndarray | float  # how far from its true value each may be
+
+
+def _scales(values: np.ndarray) -> Iterable[_Scale]:
+    distinct = np.unique(values)
+    # The step between a flag's two values, or a few grades, is no rounding.
+    half_step = np.diff(distinct).min() / 2 if len(distinct) > 4 else 0.0
+    yield _Scale(values, half_step)
+    if distinct[0] > 0:
+        yield _Scale(np.log(values), np.minimum(half_step / values, 0.1))
+
+
+def _misses_of_line(
+    x: _Scale, y: _Scale, fitted: np.ndarray, sign: int
+) -> tuple[np.ndarray, np.ndarray | float, float]:
+    """How far each y is from a line in x, how far rounding could take it, and y's spread."""
+    (x_values, x_unit), (y_values, y_unit) = (_near_one(one.values) for one in (x, y))
+    for _ in range(2):  # the second time, without the rows that are far off
+        across, up = x_values[fitted], y_values[fitted]
+        slope = sign * up.std() / (across.std() or np.inf)
+        misses = np.abs(y_values - up.mean() - slope * (x_values - across.mean()))
+        fitted = fitted & (misses <= np.quantile(misses[fitted], thresholds.TWIN_AGREEMENT))
+    low, high = np.quantile(up, [0.16, 0.84])
+    # A tenth more, since the line itself is only estimated.
+    rounding = 1.1 * (abs(slope) * x.rounding / x_unit + y.rounding / y_unit)
+    return misses, rounding, float(min(up.std(), (high - low) / 2 or np.inf))
+
+
+def _near_one(values: np.ndarray) -> tuple[np.ndarray, float]:
+    """Values whose squares cannot overflow, and their unit."""
+    unit = float(np.abs(values).max()) or 1.0
+    return values / unit, unit
+
+
+def fold_twins(scored: Scored, pairs: Iterable[TwinPair], kept: Collection[int]) -> list[Twin]:
+    """Choose a representative for each twin that is not `kept`.
+
+    Each takes only its own twins, so a chain of twins never becomes one variable.
+    """
+    partners: dict[int, dict[int, TwinPair]] = defaultdict(dict)
+    for pair in pairs:
+        partners[pair.x][pair.y] = partners[pair.y][pair.x] = pair
+
+    def merits(column: int) -> tuple[int, ...]:
+        values = scored.raw_columns[column].values
+        values = values[~np.isnan(values)]
+        fineness = len(np.unique(values)), len(partners[column])
+        return column in scored.targets, column in kept, len(values), *fineness, -column
+
+    folded, taken, twins = set(), set(kept), []
+    for column in sorted(partners, key=merits, reverse=True):
+        if column not in folded:
             free = sorted(partners[column].keys() - taken)
-            rows += [(twin, column, partners[column][twin]) for twin in free]
+            twins += [Twin(twin, column, *partners[column][twin][2:]) for twin in free]
+            folded.update(free)
             taken.update([column, *free])
-    types = {"column": np.int64, "representative": np.int64, "strength": float}
-    return pd.DataFrame(rows, columns=list(types)).astype(types)
-
-
-def _notes(scored: Scored, twins: pd.DataFrame, least: float) -> list[Note]:
-    notes = []
-    for twin, target, strength in twins.itertuples(index=False):
-        if target in scored.targets:
-            message = (
-                f"{scored.labels[twin]!r} is nearly a copy of the target {scored.labels[target]!r} "
-                f"(strength {strength:.2f}): a likely leak. If it is a fair predictor, "
-                "scan scores it like any other column."
-            )
-            notes.append(Note(scored.labels[twin], "leak", message))
-    if len(twins) > len(notes):
-        message = (
-            f"Columns that agree to {least} or more are folded into one. To see a twin's own "
-            f"pairs, name it in {option('target', ...)}, or its representative in "
-            f"{option('exclude', ...)}."
-        )
-        notes.append(Note(None, "twins", message))
-    return notes
+    return twins

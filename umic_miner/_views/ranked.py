@@ -34,13 +34,15 @@ class Ranked:
         self.c = check_c(self.options.get("c", 15))
         self.grouped = "group" in pairs.columns
         self.has_findings = {"pattern", "via", "strength"} <= set(pairs.columns)
-        self.measures = [name for name in score_columns(pairs) if name != "via"]
+        self.measures = [name for name in score_columns(pairs) if name not in ("via", "given")]
         if not self.measures:
             raise ValueError("The table has no column of scores; keep at least one, such as mic.")
 
     @property
     def rank_by(self) -> str:
-        recorded = "strength" if self.has_findings else self.options.get("rank_by")
+        recorded = self.options.get("rank_by")
+        if self.has_findings:  # version 0.2 ranked them by strength
+            recorded = "r2" if "adds" in self.measures else "strength"
         return recorded if recorded in self.measures else self.measures[0]
 
     @property
@@ -56,7 +58,7 @@ class Ranked:
     @property
     def grids(self) -> list[str]:
         """The measures whose grids explain this table, the most relevant first."""
-        if self.rank_by in STRENGTHS:
+        if self.rank_by in (*STRENGTHS, "r2", "r2_x", "r2_y"):
             return []
         present = [name for name in ("mic", "umic") if name in self.measures]
         return sorted(present, key=lambda name: name != self.rank_by) or ["mic"]

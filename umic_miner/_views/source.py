@@ -11,7 +11,7 @@ import pandas as pd
 
 from umic_miner._data import Encoded, aligned_tables, split_groups
 from umic_miner._data.transforms import ScoredPair, recorded_transform
-from umic_miner._findings import as_scored, describe, response_is_x
+from umic_miner._findings import as_scored, relationship_of, response_is_x, sentences
 from umic_miner._io.writing import as_written
 from umic_miner._messages import option, printable, suggestion, warn
 from umic_miner._views.drawing import Drawing, Style, drawing_of
@@ -54,11 +54,12 @@ class Source:
 
     def sentence(self, row: Mapping[str, Any]) -> str:
         """What a row of findings says, in words and numbers."""
-        if self._transform is None:
-            x, y = self._xs.encoded(row["x"]), self._ys.encoded(row["y"])
-        else:
-            x, y, *_ = self._transformed(row)
-        return printable(describe(row, x, y, target=self._ranked.has_target))
+        scored, raw = (self._xs.encoded(row["x"]), self._ys.encoded(row["y"])), None
+        if self._transform is not None:
+            raw = scored if self._transform.adjusts else None
+            scored = self._transformed(row)[:2]
+        record = relationship_of(row, scored, raw, target=self._ranked.has_target)
+        return printable(sentences.relationship_sentence(record))
 
     def row_names(self, rows: np.ndarray) -> list[str]:
         """What the table's owner calls these rows."""

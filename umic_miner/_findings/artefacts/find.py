@@ -52,7 +52,7 @@ MOST_SEEDS = 500
 # Copies and repeated records show in a group's first few columns.
 COMPARED = 5
 # Enough to look up, and few enough to print.
-SHOWN = 5
+SHOWN = 3
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from typing import BinaryIO
 import numpy as np
 import pandas as pd
 
+from umic_miner._data import LIST_COLUMNS
 from umic_miner._io.writing.parts import is_text, labels_of
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
@@ -40,6 +41,8 @@ def write_delimited(
 
 
 def _inert(column: pd.Series, separator: str) -> np.ndarray:
+    if column.name in LIST_COLUMNS:
+        column = column.map(lambda names: "; ".join(map(str, names)))
     codes, labels = labels_of(column)
     starts = _formula_starts(separator)
     texts = [

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from umic_miner._data import NAME_COLUMNS
+from umic_miner._data import LIST_COLUMNS, NAME_COLUMNS
 from umic_miner._io.writing.parts import is_text, labels_of
 
 _PADDING_BYTES = 2**24
@@ -49,6 +49,8 @@ def _to_arrow(part: pd.DataFrame) -> pa.Table:
 
 
 def _arrow_column(column: pd.Series) -> pa.Array:
+    if column.name in LIST_COLUMNS:
+        return pa.array([list(map(as_written, names)) for names in column], pa.list_(pa.string()))
     if isinstance(column.dtype, pd.StringDtype) and column.dtype.storage == "pyarrow":
         text = pa.array(column)
         if not text.null_count:

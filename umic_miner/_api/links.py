@@ -1,0 +1,110 @@
+"""Scoring pairs for `discover`, which knows the columns by their numbers."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from umic_miner._api.options import (
+    Scoring,
+)
+from umic_miner._api.pipeline import Request, scores_in_order
+from umic_miner._api.selection import Selection
+from umic_miner._data import (
+    Encoded,
+    encode,
+)
+from umic_miner._engine import (
+    Execution,
+    InMemory,
+    Lagged,
+    ListedPairs,
+    QValues,
+)
+from umic_miner._findings import (
+    STRENGTHS,
+    Scored,
+    Tidied,
+    p_values_of,
+    q_values_of,
+)
+from umic_miner._measures import Scores
+from umic_miner._messages import kept_warnings
+
+ALPHA, C = 0.6, 15.0  # for any further measures, as in `scan`
+
+
+def scored_columns(selection: Selection, tidied: Tidied, execution: Execution) -> Scored:
+    def scorer(columns: Sequence[Encoded], space: ListedPairs, measures: Sequence[str]) -> Scores:
+        scoring = Scoring(tuple(measures), measures[0], ALPHA, C, min_rows=1)
+        scores = scores_in_order(columns, space, scoring, execution.threads)
+        return dict(zip(measures, scores, strict=True))
+
+    def numbers_of(option_name: str) -> list[int]:
+        names = set(selection.record[option_name] or ())
+        return [number for number, label in enumerate(selection.labels) if str(label) in names]
+
+    space, targets = selection.space, numbers_of("target")
+    constants = {
+        label: encode(column)
+        for label, column in (tidied.frame.items() if targets else ())
+        if selection.skipped.get(str(label)) == "constant"
+    }
+    return Scored(
+        labels=selection.labels,
+        columns=selection.columns,
+        raw_columns=selection.raw_columns,
+        targets=targets,
+        named=set(numbers_of("columns")),
+        constants=constants,
+        transform=selection.transform,
+        delays=space.delays.tolist() if isinstance(space, Lagged) else [0],
+        scorer=scorer,
+        execution=execution,
+    )
+
+
+def score_links(
+    request: Request, scored: Scored, unscored: int, said: list[tuple[str, str]]
+) -> tuple[pd.DataFrame, int, Counter[str]]:
+    """The scan's table with numbers for names; how many tests it stands for, the `unscored` pairs
+    among them; and how many pairs it left out for each reason.
+    """
+    plan, memory = request.plan()
+    sink = InMemory(plan, memory)
+    request.run(plan, sink)
+    rows = sink.rankings[0].best()
+    with kept_warnings() as more:
+        request.warn_about_rows(lambda: (0, rows))
+    said += more
+    numbers = pd.RangeIndex(len(request.selection.labels))
+    numbered = replace(request, selection=replace(request.selection, labels=numbers))
+    links = numbered.frame(QValues(sink.tally), 0, rows)
+    links = links if "lag" in links else links.assign(lag=0)
+
+    tests = sink.tally.p_values.total() + unscored
+    if scored.unadjusted.sum() > 1:
+        links = _with_pairs_of_categories(scored, links, request.scoring.min_rows)
+    if unscored or scored.unadjusted.sum() > 1:
+        links["q_value"] = q_values_of(links["p_value"].to_numpy(), tests)
+    return links, tests, sink.tally.left_out
+
+
+def _with_pairs_of_categories(scored: Scored, links: pd.DataFrame, min_rows: int) -> pd.DataFrame:
+    """The scan took two categories as they are. Score them again, given the controls."""
+    categories = np.flatnonzero(scored.unadjusted)
+    xs, ys = (grid.ravel() for grid in np.meshgrid(categories, categories))
+    is_pair = (
+        np.isin(xs, scored.targets) & ~np.isin(ys, scored.targets) if scored.targets else xs < ys
+    )
+    again = pd.DataFrame({"x": xs[is_pair], "y": ys[is_pair], "lag": 0})
+    present = ~np.isnan([column.values for column in scored.columns])
+    again["n"] = (present[again["x"]] & present[again["y"]]).sum(axis=1)
+    again = again[again["n"] >= min_rows]
+    again = again.assign(**scored.score(again, STRENGTHS))
+    again["p_value"] = p_values_of(again["evidence"].to_numpy())
+    others = links[~(scored.unadjusted[links["x"]] & scored.unadjusted[links["y"]])]
+    links = pd.concat([others, again])
+    return links.sort_values("evidence", ascending=False, kind="stable", ignore_index=True)

@@ -1,0 +1,100 @@
+"""Generalised linear models with canonical links, fitted by Newton's method."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+Link = Literal["identity", "log", "logit"]
+
+# Ridge penalties on standardised features. The logit's keeps a perfect split finite.
+_PENALTIES = {"identity": 1e-6, "log": 1e-6, "logit": 0.05}
+_MOST_STEPS = 25
+_SETTLED = 1e-3  # the fall in deviance that is worth another step
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A fitted model. Arrays have an entry for every row, also those that it was not fitted to."""
+
+    design: np.ndarray  # one line for each feature; the first is the constant
+    slopes: np.ndarray  # one line for each response
+    linear: np.ndarray  # the prediction before the link is undone
+    residuals: np.ndarray  # 0 outside the fitted rows
+    weights: np.ndarray  # the slope of the mean in `linear`; 0 outside the fitted rows
+    inverse: np.ndarray  # of the information matrix
+    deviance: float
+
+
+def mean_of(linear: np.ndarray, link: Link) -> np.ndarray:
+    if link == "identity":
+        return linear
+    growth = np.exp(np.clip(linear, -30, 30))
+    return growth if link == "log" else growth / (1 + growth)
+
+
+def slope_of(mean: np.ndarray, link: Link) -> np.ndarray:
+    """How fast the mean grows with the linear prediction."""
+    if link == "identity":
+        return np.ones_like(mean)
+    return mean if link == "log" else mean * (1 - mean)
+
+
+def fit(
+    design: np.ndarray, y: np.ndarray, rows: np.ndarray, link: Link, start: np.ndarray | None = None
+) -> Fit:
+    """Fit to the `rows` that are true. `y` has a line for each response; only `identity` takes
+    several. `start` is the linear prediction of a like model, which saves steps.
+    """
+    penalty = _PENALTIES[link] * np.diag(np.arange(len(design)) > 0) + 1e-9 * np.eye(len(design))
+    if link == "identity":
+        weighted = design if rows.all() else design * rows
+        inverse = np.linalg.inv(weighted @ weighted.T + penalty)
+        slopes = y @ weighted.T @ inverse
+        linear = slopes @ design
+        residuals = (y - linear) * rows
+        return Fit(
+            design, slopes, linear, residuals, 1.0 * rows, inverse, float(np.sum(residuals**2))
+        )
+
+    if start is None:
+        average = np.clip(y[0, rows].mean(), 1e-6, None if link == "log" else 1 - 1e-6)
+        start = np.full(y.shape, np.log(average if link == "log" else average / (1 - average)))
+    linear, slopes, loss = start, None, np.inf
+    for _ in range(_MOST_STEPS):
+        mean = mean_of(linear, link)
+        weights = slope_of(mean[0], link) * rows
+        weighted = design * np.sqrt(weights)
+        inverse = np.linalg.inv(weighted @ weighted.T + penalty)
+        proposed = (weights * linear + (y - mean) * rows) @ design.T @ inverse
+        for _ in range(_MOST_STEPS):  # a full step can overshoot where events are rare
+            linear = proposed @ design
+            deviance = _deviance(y[0, rows], linear[0, rows], link)
+            new_loss = deviance + float(proposed[0] @ penalty @ proposed[0])
+            if slopes is None or new_loss <= loss + _SETTLED:
+                break
+            proposed = (proposed + slopes) / 2
+        slopes, fall, loss = proposed, loss - new_loss, new_loss
+        if fall < _SETTLED * max(1, 1e-3 * abs(loss)):
+            break
+    assert slopes is not None
+    residuals = (y - mean_of(linear, link)) * rows
+    return Fit(design, slopes, linear, residuals, weights, inverse, deviance)
+
+
+def _deviance(y: np.ndarray, linear: np.ndarray, link: Link) -> float:
+    """Less the terms that no model changes."""
+    cumulant = mean_of(linear, link) if link == "log" else np.logaddexp(0, linear)
+    return float(2 * np.sum(cumulant - y * linear))
+
+
+def robust_chi_square(model: Fit, tested: np.ndarray) -> float:
+    """Wald's statistic for some slopes of the first response, allowing for unequal noise.
+
+    The variance is MacKinnon and White's (1985) HC3.
+    """
+    influence = model.inverse @ model.design
+    leverage = np.einsum("fr,fr->r", influence, model.design) * model.weights
+    errors = influence[tested] * (model.residuals[0] / np.maximum(1 - leverage, 0.05))
+    slopes = model.slopes[0, tested]
+    return float(slopes @ np.linalg.pinv(errors @ errors.T, rcond=1e-12, hermitian=True) @ slopes)
