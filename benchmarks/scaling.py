@@ -1,4 +1,4 @@
-"""The figures in docs/scaling.md: python benchmarks/scaling.py [PART ...].
+"""Large scans, on disk and on Dask: python benchmarks/scaling.py [PART ...].
 
 Each measurement runs in a fresh process, after a small scan that loads the kernels, so its peak
 memory is its own. The tables are in $UMIC_REFERENCE_DIR/data. Needs Linux or macOS.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from umic_miner._kernels.jit import inline, step, summing, unsigned
+from umic_miner._kernels.jit import inline, signed, step, summing, unsigned
 
 MOST_KNOTS = 10
 _GRID = 2.0**48  # multiples of its inverse add exactly, up to a sum of 32
@@ -43,7 +43,7 @@ def pieces_for(points: float) -> int:
 @inline
 def knot_position(knot: int, spacing: float) -> int:
     """The nearest position. With an odd number of pieces, no knot is halfway between two."""
-    return int(knot * spacing + 0.5)
+    return signed(knot * spacing + 0.5)
 
 
 @inline
@@ -65,15 +65,14 @@ def fit_means(starts: np.ndarray, levels: int, fit: Fit) -> None:
                 tally[unsigned(response[point])] += 1
             for point in range(start, end):
                 own = tally[unsigned(response[point])]
-                misfit[point] = 1 - (2 * own - squares * share) * share
+                misfit[point], leverage[point] = 1 - (2 * own - squares * share) * share, share
             for point in range(start, end):
                 tally[unsigned(response[point])] = 0
         else:
             mean = total(response, start, end) * share
             for point in range(start, end):
-                misfit[point] = (response[point] - mean) * (response[point] - mean)
-        for point in range(start, end):
-            leverage[point] = share
+                residual = response[point] - mean
+                misfit[point], leverage[point] = residual * residual, share
 
 
 @summing
