@@ -1,7 +1,7 @@
 """Seeded studies of `time` and `control`, and what they cost.
 
 python benchmarks/time_and_control.py                 # planted, real, dream4 and cost
-python benchmarks/time_and_control.py series panels shifts controls   # calibration; slow
+python benchmarks/time_and_control.py series panels shifts sparse controls   # calibration; slow
 """
 
 import argparse
@@ -106,6 +106,31 @@ def controls():
         )
 
 
+def sparse():
+    print(
+        "\nRandom walks, n = 600, a second apart. Rank correlation of the result with the shocks."
+    )
+    heading("Clock", "Correlation", "% of unrelated pairs with p <= 0.05")
+    rows = np.arange(600)
+    clocks = {
+        "Regular": rows,
+        "One stamp 54 years early": np.append(-17 * 10**8, rows[1:]),
+        "Two sessions, 30 days apart": rows + rows // 300 * 30 * 86_400,
+        "Half a minute each day": rows % 30 + rows // 30 * 86_400,
+    }
+    for name, seconds in clocks.items():
+        times = pd.Timestamp("2024") + pd.to_timedelta(seconds, unit="s")
+
+        def make(rng, times=times):
+            return series_table("random walks", rng, 600, COLUMNS).assign(t=times), {"time": "t"}
+
+        table, options = make(np.random.default_rng(0))
+        transform = recorded_transform(table, options)
+        left = pd.DataFrame({n: transform.column(encode(table[n])).values for n in range(COLUMNS)})
+        kept = left.corrwith(table[range(COLUMNS)].diff(), method="spearman").mean()
+        row(name, f"{kept:.2f}", false_alarms(make, measures="pearson"))
+
+
 def planted():
     heading("Planted in 20 tables of 40 columns, n = 300", "Ranks first", "Target")
     lagged = hidden = 0
@@ -190,10 +215,18 @@ def cost():
         name = f"{count}, {'listed' if isinstance(lags, list) else 'searched'}"
         row(name, f"{spent / count:.2f}", "does not rise")
 
+    heading("Lag, with a control; 3 columns of 26,280 hours", "CPU seconds", "Target")
+    hours = pd.DataFrame(rng.normal(size=(26_280, 4)))
+    hours["t"] = pd.date_range("2020", periods=len(hours), freq="h")
+    for lag in (1, 168, 8760):
+        options = {"time": "t", "control": 3, "lags": [lag], "measures": "spearman", "n_jobs": 1}
+        spent = seconds(lambda options=options: um.scan(hours, **options))
+        row(lag, f"{spent:.1f}", "does not rise beyond 168")
+
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
-    quick, slow = (planted, real, dream4, cost), (series, panels, shifts, controls)
+    quick, slow = (planted, real, dream4, cost), (series, panels, shifts, sparse, controls)
     parts, settings = chosen_parts(argparse.ArgumentParser(), *quick, *slow)
     for part in parts if settings.parts else quick:
         try:

@@ -55,7 +55,7 @@ def printable(text: str) -> str:
 
 def listing(items: Sequence[str], most: int = 10) -> str:
     """Join items with commas, and count those beyond the first few."""
-    shown = ", ".join(items[:most])
+    shown = printable(", ".join(items[:most]))
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 
@@ -113,15 +113,15 @@ def option(name: str, *value: object) -> str:
         case [False]:
             return f"--no-{flag}"
         case [list() | tuple() as items]:
-            return f"--{flag} {shlex.quote(','.join(map(str, items)))}"
-    return f"--{flag} {shlex.quote(str(value[0]))}"
+            return f"--{flag} {shlex.quote(printable(','.join(map(str, items))))}"
+    return f"--{flag} {shlex.quote(printable(str(value[0])))}"
 
 
 def _as_python(value: object) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_as_python, value))}]"
     if isinstance(value, str):
-        return json.dumps(value, ensure_ascii=False)
+        return printable(json.dumps(value, ensure_ascii=False))
     return "" if value is ... else repr(value)
 
 

@@ -61,9 +61,47 @@ def test_what_cannot_be_adjusted_is_skipped_with_the_reason():
     with pytest.warns(UserWarning, match="Skipped 3 columns"):
         skipped = um.scan(table, control="z").attrs["umic_miner"]["skipped"]
     assert "the controls fix it" in skipped["twice"] == skipped["wave"]
-    assert "unordered categories cannot be adjusted" in skipped["site"]
+    assert "cannot be adjusted for control; use discover, which keeps them" in skipped["site"]
     with pytest.warns(UserWarning, match="'size' .*the controls fix it"):
         um.scan(table.assign(size=table.site.map({"p": 3, "q": 1, "r": 2})), control="site")
+
+
+@pytest.mark.parametrize("size", [0.1, 0.002, -0.1])
+@pytest.mark.parametrize("control", ["z", ["z", "other"]])
+def test_columns_that_keep_a_controls_order_are_scored_on_their_noise(control, size):
+    a, b, other = np.random.default_rng(0).normal(size=(3, 300))
+    z, b = np.arange(300), 0.8 * a + 0.6 * b
+    table = pd.DataFrame({"x": z + size * a, "w": 5 - z + size * b, "z": z, "other": other})
+    assert table.x.is_monotonic_increasing
+    found = um.scan(table, pairs=[("x", "w")], control=control).pearson.item()
+    assert found == pytest.approx(np.corrcoef(a, b)[0, 1], abs=0.1)
+
+
+def test_monotone_functions_of_a_control_are_skipped_even_if_rounded():
+    table = driven()
+    z = table.z + 5
+    fixed = {"exp": np.exp(4 * z), "inches": (z / 2.54).round(5), "rank": z.rank(pct=True)}
+    fixed |= {"band": z // 0.3, "single": np.sqrt(z).astype("float32")}
+    with pytest.warns(UserWarning, match="Skipped 5 columns"):
+        skipped = um.scan(table.assign(**fixed), control="z").attrs["umic_miner"]["skipped"]
+    assert list(skipped) == list(fixed)
+
+
+def test_a_long_lag_adds_no_terms_and_a_control_still_holds_at_it():
+    z, a, b = np.random.default_rng(0).normal(size=(3, 9500))
+    table = pd.DataFrame({"a": a + 2 * z, "b": b + 2 * np.roll(z, 8760), "z": z, "t": range(9500)})
+    options = {"time": "t", "pairs": [("a", "b")], "measures": "pearson"}
+    assert um.scan(table, lags=[8760], **options).pearson.item() > 0.7
+    both = um.scan(table, lags=[0, 8760], control="z", **options).set_index("lag").pearson
+    assert abs(both[8760]) < 0.1
+    assert both[0] == um.scan(table, lags=[0], control="z", **options).pearson.item()
+
+
+def test_a_controls_name_cannot_drive_the_terminal():
+    name = "z\x1b[2J\x9b\u202e"
+    text = str(um.discover(driven().rename(columns={"z": name}), control=name))
+    assert r"given z\x1b[2J\x9b\u202e" in text
+    assert text.replace("\n", "").isprintable()
 
 
 def test_rows_that_have_no_like_are_left_out():

@@ -170,6 +170,32 @@ def test_rows_without_a_time_are_left_out_with_a_warning():
         assert set(um.scan(table, **LEVELS).n) == {58}
 
 
+@pytest.mark.parametrize(
+    ("times", "named"),
+    [
+        (
+            pd.date_range("2024", periods=599, freq="s").insert(0, pd.Timestamp("1970")),
+            "1970-01-01",
+        ),
+        (np.append(np.arange(599), 10**9), "1000000000"),
+    ],
+)
+def test_a_far_stamp_is_named_and_spoils_no_score(times, named):
+    table = noise(600)
+    table = table.assign(b=table.a + 0.6 * table.b, c=table.a)
+    with pytest.warns(UserWarning, match=f"'t' has times far from the rest: {named}"):
+        pairs = um.scan(table.assign(t=times), time="t", measures="spearman")
+    expected = um.scan(table, measures="spearman", exclude="t")
+    assert pairs.spearman.tolist() == pytest.approx(expected.spearman.tolist(), abs=0.02)
+
+
+def test_two_sessions_earn_no_warning_and_keep_their_scores():
+    table = noise(600, "ab")
+    table = table.assign(b=table.a + 0.6 * table.b, t=table.t + 2_592_000 * (table.t >= 300))
+    found = um.scan(table, time="t", measures="pearson").pearson.item()
+    assert found == pytest.approx(table.a.corr(table.b), abs=0.02)
+
+
 def test_categories_are_skipped_unless_the_series_are_scored_as_they_are():
     table = noise().assign(weather=np.random.default_rng(0).choice(["sun", "rain", "fog"], 60))
     with pytest.warns(UserWarning, match="'weather' .*cannot be prewhitened"):

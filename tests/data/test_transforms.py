@@ -16,6 +16,22 @@ from unrelated import GIVEN, SERIES, autoregression, controlled_table, series_ta
 COLUMNS = 12
 
 
+def sessions(count, rows, step, apart):
+    offsets = np.add.outer(np.arange(count) * apart, np.arange(rows) * step).ravel()
+    return pd.Timestamp("2024-03-05 10:00") + pd.to_timedelta(offsets, unit="s")
+
+
+SPARSE_CLOCKS = {
+    "a stamp in 1970": sessions(1, 599, 1, 0).insert(0, pd.Timestamp("1970")),
+    "a far number": np.append(np.arange(119), 10**9),
+    "a number less far": np.append(np.arange(119), 330),
+    "two sessions": sessions(2, 300, 1, 30 * 86_400),
+    "half a minute a day": sessions(20, 30, 1, 86_400),
+    "three hours a day": sessions(25, 36, 300, 86_400),
+    "trading hours": sessions(20, 78, 300, 86_400),
+}
+
+
 def adjusted(table, options, names=range(COLUMNS)):
     transform = recorded_transform(table, options)
     return pd.DataFrame({name: transform.column(encode(table[name])).values for name in names})
@@ -33,17 +49,62 @@ def dependence(table):
     return squares[np.triu_indices(table.shape[1], 1)].mean()
 
 
+def likeness(result, expected):
+    """The mean rank correlation of two tables' columns. Fresh noise gives 0, give or take 0.013."""
+    return result.corrwith(expected[range(COLUMNS)], method="spearman").mean()
+
+
 @pytest.mark.parametrize("kind", SERIES)
-def test_unrelated_series_come_out_independent(kind):
+def test_unrelated_series_come_out_independent_and_keep_their_own_steps(kind):
     table = series_table(kind, np.random.default_rng(0), 500, COLUMNS)
-    assert dependence(adjusted(table, {"time": "t"})) < 1.35
+    result = adjusted(table, {"time": "t"})
+    assert dependence(result) < 1.35
+    # Plain steps are a poor guide where they wander themselves, or are mostly a growing cycle.
+    least = 0.1 if kind in ("sums of random walks", "growing weekly cycle") else 0.3
+    assert likeness(result, table.diff()) > least
+
+
+@pytest.mark.parametrize("memory", [0, 1])
+@pytest.mark.parametrize("clock", SPARSE_CLOCKS)
+def test_a_sparse_clock_keeps_the_shocks_and_relates_nothing(clock, memory):
+    times = SPARSE_CLOCKS[clock]
+    shocks = np.random.default_rng(0).normal(size=(len(times), COLUMNS))
+    table = pd.DataFrame(autoregression(None, None, memory, shocks)).assign(t=times)
+    result = adjusted(table, {"time": "t"})
+    assert likeness(result, pd.DataFrame(shocks)) > 0.9
+    assert dependence(result) < 1.35
+
+
+@pytest.mark.parametrize("shared", ["trend", "warming up", "cycle"])
+def test_what_sessions_share_is_still_removed(shared):
+    times = SPARSE_CLOCKS["a stamp in 1970" if shared == "cycle" else "half a minute a day"]
+    seconds = (times - times[1]).total_seconds().to_numpy()
+    pattern = {
+        "trend": seconds / 10_000,
+        "warming up": 9 * np.exp(-(np.arange(600) % 30) / 6),
+        "cycle": 3 * np.sin(seconds / 2.75),
+    }[shared]
+    shocks = pd.DataFrame(np.random.default_rng(0).normal(size=(600, COLUMNS)))
+    result = adjusted(shocks.add(pattern, axis=0).assign(t=times), {"time": "t"})
+    assert likeness(result, shocks) > 0.9
+    assert dependence(result) < 1.35
+
+
+def test_a_column_that_starts_late_is_fitted_as_in_a_table_of_its_own():
+    table = series_table("random walks", np.random.default_rng(0), 3000, 1)
+    table = table.assign(t=pd.date_range("2010", periods=3000))
+    table.loc[:2699, 0] = np.nan
+    alone = adjusted(table[2700:], {"time": "t"}, [0])[0]
+    assert np.corrcoef(adjusted(table, {"time": "t"}, [0])[0][2720:], alone[20:])[0, 1] > 0.999
 
 
 @pytest.mark.parametrize("levels", [None, 8])
 @pytest.mark.parametrize("kind", GIVEN)
-def test_columns_that_share_only_a_control_come_out_independent(kind, levels):
+def test_columns_that_share_a_control_come_out_independent_and_keep_their_noise(kind, levels):
     table, names = controlled_table(kind, np.random.default_rng(0), 500, COLUMNS, 1, levels)
-    assert dependence(adjusted(table, {"control": names})) < 1.35
+    result = adjusted(table, {"control": names})
+    assert dependence(result) < 1.35
+    assert likeness(result, table.sort_values(names)[range(COLUMNS)].diff()) > 0.3
 
 
 @pytest.mark.parametrize(
@@ -148,7 +209,7 @@ def test_a_result_s_record_gives_back_the_values_that_were_scored():
     assert recorded_transform(table, {"by": None}) is None
 
 
-def test_a_series_that_always_rises_keeps_its_news():
+def test_a_series_that_always_rises_keeps_its_innovations():
     rng = np.random.default_rng(0)
     news = rng.standard_t(2, 200)
     rate = 3 + 0.1 * autoregression(rng, (200, 1), 0.8, news[:, None])[:, 0]

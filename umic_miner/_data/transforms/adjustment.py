@@ -17,6 +17,9 @@ from umic_miner._data.transforms.transform import Transform
 from umic_miner._messages import advice, option, warn
 
 Lags = int | tuple[int, ...]  # how far to search each way, or the lags that each get a row
+# A control's past takes terms for every period up to the longest lag. Lags beyond a week of hours
+# add none, or the memory would grow with the lag, and the time with its square.
+_LONGEST_REACH = 168
 
 
 @dataclass(frozen=True)
@@ -80,17 +83,20 @@ class Adjustment:
             known["time"] = ~np.isnan(times.values)
         _account_for_rows(known, groups >= 0)
         timeline = None
-        reach = self.lags if isinstance(self.lags, int) else max(map(abs, self.lags or [0]))
+        if isinstance(self.lags, int):
+            lags = [self.lags, min(self.lags, _LONGEST_REACH)]
+        else:
+            lags = [0, *map(abs, self.lags or ())]
         if times is not None:
             series = number_groups([*by, *roles.series], len(groups))
             timeline = new_timeline(roles.time[0].name, times, series, bool(roles.series))
-            _check_reach(timeline, reach)
+            _check_reach(timeline, max(lags))
         return Transform(
             groups,
             timeline,
             controls,
             prewhiten=self.prewhiten,
-            reach=reach,
+            reach=max(lag for lag in lags if lag <= _LONGEST_REACH),
             seed=seed,
             keeps_categories=self.keeps_categories,
         )

@@ -36,7 +36,7 @@ class Controls:
         ]
 
     def apply(self, column: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """The normal score of each value among like rows. NaN where none is like it."""
+        """Each value's normal score among rows with like controls. NaN if there are no others."""
         known = ~np.isnan(column)
         known &= np.bincount(self._levels, known)[self._levels] > 1
         scores = np.where(known, column, np.nan)
@@ -51,7 +51,7 @@ class Controls:
         return scores
 
     def terms(self) -> list[np.ndarray]:
-        """A few terms for each control, one a line, for a model that has other work to do."""
+        """A few terms for each control, one a line, to add to the model that prewhitens."""
         terms = [np.array([one, one**2, one**3]) for one in map(centred, self._numeric)]
         commonest = np.argsort(-np.bincount(self._levels), kind="stable")[:-1][:_MOST_INDICATORS]
         return [*terms, (self._levels == commonest[:, None]) * 1.0] if len(commonest) else terms

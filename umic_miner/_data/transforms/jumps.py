@@ -1,4 +1,8 @@
-"""Finding jumps. Smooth terms ring beside one, and alike in every column that has it."""
+"""Finding jumps.
+
+A smooth fit overshoots on both sides of a jump. Columns that share the jump would share those
+errors, and look related.
+"""
 
 from collections.abc import Sequence
 
@@ -36,7 +40,7 @@ def regress_with_jumps(
 def likely_jumps(values: np.ndarray, axis: np.ndarray) -> Family:
     """Steps where the values change most abruptly along the axis, the largest first.
 
-    Smooth terms can half absorb a flight of steps, and then no single one stands out.
+    Smooth terms fit a staircase well enough that no single step stands out in the residuals.
     """
     order = axis.argsort(kind="stable")
     places, ordered = axis[order], values[order]
@@ -54,7 +58,7 @@ def likely_jumps(values: np.ndarray, axis: np.ndarray) -> Family:
 def _clearest_jump(
     target: np.ndarray, fit: Fit, axes: np.ndarray, weights: np.ndarray | None
 ) -> np.ndarray | None:
-    """The step that would improve the fit most, if by more than luck would."""
+    """The step that would improve the fit most, if by more than chance would."""
     known = ~np.isnan(fit.values)
     rows = int(known.sum())
     if rows < 2 * fit.size + 4 * _FEWEST_ROWS:

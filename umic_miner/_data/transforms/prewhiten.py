@@ -13,11 +13,12 @@ from umic_miner._data.transforms.regression import LENIENT, Family, Fit, regress
 from umic_miner._data.transforms.scales import Scale, best_scale, is_exact
 from umic_miner._data.transforms.spread import scaled_residuals
 from umic_miner._data.transforms.survey import Calendar, calendar_of, survey, wanders
-from umic_miner._data.transforms.timeline import FAR, Timeline, taken
+from umic_miner._data.transforms.timeline import FAR, Timeline, covered, taken
 
 _FEWEST_STEPS = 7
 _OWN_MODEL_FROM = 100  # rows; shorter series share one
 _MOST_LAGS = 14
+_OWN_CALENDAR_BELOW = 1 / 3  # of the table's time; the table's terms are too alike on less
 # The windows of neighbours that tell the local spread: three on both sides, and two on one.
 _BEFORE, _AFTER = np.array([[12, 3, 48, 12, 0], [12, 3, 48, 0, 12]])[..., None]
 
@@ -26,7 +27,7 @@ class Prewhitener:
     """The models of a timeline's series, which are fitted to each column."""
 
     def __init__(self, timeline: Timeline, controls: Sequence[np.ndarray], reach: int) -> None:
-        """The terms of the `controls` help to predict, from now and from beyond the `reach`."""
+        """The `controls` help to predict, at every lag from 0 to three beyond the `reach`."""
         self._series = timeline.series
         self._parts = []
         for rows in sharing_a_model(timeline.series, _OWN_MODEL_FROM):
@@ -45,13 +46,21 @@ class Prewhitener:
             timeline = whole[present]
             past = _past(timeline)
             if np.count_nonzero(past[0] >= 0) >= _FEWEST_STEPS:
-                terms = calendar.on(present), [family.on(present) for family in given]
+                own = calendar.on(present) if _covers(timeline, whole) else calendar_of(timeline)
+                terms = own, [family.on(present) for family in given]
                 result[rows[present]] = _Model(values, timeline, past, *terms).innovations(rng)
         if self._series[-1]:  # each series has a level and a spread of its own
             known = ~np.isnan(result)
             shares = shares_within(result[known], self._series[known], rng)
             result[known] = normal_scores(shares, rng)
         return result
+
+
+def _covers(part: Timeline, whole: Timeline) -> bool:
+    """Whether a column's rows cover enough of the table's time to share its calendar."""
+    if len(part) >= _OWN_CALENDAR_BELOW * len(whole):
+        return True
+    return covered(part.clock) >= _OWN_CALENDAR_BELOW * covered(whole.clock)
 
 
 def _control_terms(timeline: Timeline, controls: list[np.ndarray], reach: int) -> list[Family]:
@@ -86,8 +95,9 @@ class _Model:
         self._calendar, self._levels = calendar, timeline.series if timeline.series[-1] else None
         line, waves, others = survey(values, past, timeline.clock, calendar, self._levels)
         self._families = [line, *given, *others, waves]
-        # Hannan and Quinn's (1979) price, since a memory that is overlooked widens a test's null;
-        # and more for the gain that lags make, in any noise, of the gap that waves leave.
+        # The penalty of a lag is Hannan and Quinn's (1979), which is mild: autocorrelation that is
+        # left in gives false positives. The second part is there because removing k slow waves
+        # from n rows of white noise leaves an autocorrelation of about -k/n, which lags would fit.
         self._price = 2 * np.log(np.log(len(values) + 30)) + 3 * len(waves.terms) ** 2 / len(values)
 
     def innovations(self, rng: np.random.Generator) -> np.ndarray:
@@ -109,15 +119,22 @@ class _Model:
     def _fit(self, scale: Scale, weights: np.ndarray | None = None) -> Fit:
         past = taken(scale.values, self._past)
         past[1:] = past[:-1] - past[1:]
-        families = [Family(past, self._price), *self._families]
         if not wanders(scale.values, past[0], 1e4):
-            return regress(scale.spread_out, families, weights, self._levels)
-        # The same model in changes, which keeps its precision.
-        fit = regress(scale.spread_out - past[0], families, weights, self._levels)
+            return self._regress(scale.spread_out, past, weights)
+        # Fitting the steps is the same model, and loses less to rounding.
+        fit = self._regress(scale.spread_out - past[0], past, weights)
         return Fit(fit.values + past[0], [*fit.terms, past[:1]])
 
+    def _regress(self, target: np.ndarray, past: np.ndarray, weights: np.ndarray | None) -> Fit:
+        fit = regress(target, [Family(past, self._price), *self._families], weights, self._levels)
+        # A fit leaves out the rows that lack any lag on offer. With opening hours those are the
+        # same phases every day, so it is made again without the lags that it did not use.
+        if self._calendar.has_opening_hours and len(fit.terms[0]) < len(past):
+            return self._regress(target, fit.terms[0], weights)
+        return fit
+
     def _is_determined(self, scale: Scale, fit: Fit) -> bool:
-        """Whether the column is a calendar or a counter, with no news of its own."""
+        """Whether time and its own past predict the column exactly, as they do a counter."""
         values = scale.values
         if not np.array_equal(values, scale.spread_out):
             values = self._values / np.abs(self._values).max()
@@ -129,10 +146,11 @@ class _Model:
     def _spread_terms(self, residuals: np.ndarray, fit: Fit) -> list[Family]:
         sizes = np.abs(residuals)
         *around, before, after = self._means_of_neighbours(sizes)
-        # Where calm turns to storm, one side alone tells which of them a row belongs to.
+        # Where the spread changes abruptly, only the rows on one side share a row's spread.
         means = np.array([*around, np.maximum(before, after), np.minimum(before, after)])
         nearby, roots = np.log(means + 0.02), np.sqrt(sizes)
-        # A mean that leaves a row out is low where that row is high, which is no sign of anything.
+        # Keep the windows that rise with the row's own size. Leaving the row out of its window
+        # gives a slight negative correlation even in white noise.
         nearby = nearby[nearby @ np.nan_to_num(roots - np.nanmean(roots)) > 0]
         cycles = [Family(cycle.terms[:24]) for cycle in self._calendar.cycles]
         return [Family(nearby), Family(self._calendar.line.terms), *cycles]

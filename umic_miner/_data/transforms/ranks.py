@@ -49,7 +49,8 @@ def shares_within(values: np.ndarray, levels: np.ndarray, rng: np.random.Generat
     ordered, counts = levels[order], np.bincount(levels)
     ranks = np.arange(len(values)) - (counts.cumsum() - counts)[ordered]
     draws = rng.random(len(values))
-    # Ranks among a few rows determine each other. Sorted independent draws do not.
+    # The ranks of a few rows are dependent: the last follows from the rest. So a small level gets
+    # sorted uniform draws in their place, which are independent.
     sorted_draws = draws[np.lexsort((draws, ordered))]
     sizes = counts[ordered]
     shares = np.empty(len(values))

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-LENIENT = 2.5  # the price of a term that many columns may share, so that missing it is costly
-STRICT = None  # the price of any other: the log of the number of rows, as in Schwarz's BIC
+# A term's price is its penalty in twice the log-likelihood. It is low for a term that many columns
+# may share, since leaving that out would make them look related.
+LENIENT = 2.5
+STRICT = None  # for any other term: the log of the number of rows, as in Schwarz's (1978) BIC
 
 _RIDGE = 1e-12
 _REDUNDANT = 1e-4  # the length of a unit term once the earlier ones are taken out of it
@@ -22,7 +24,7 @@ class Family(NamedTuple):
 
     terms: np.ndarray  # NaN where a term is not known
     price: float | None = STRICT
-    leads: bool = False  # whether to try it before the earlier families too, as their rival
+    leads: bool = False  # whether a second search starts from this family
 
     def on(self, rows: np.ndarray) -> "Family":
         return self if rows.all() else self._replace(terms=self.terms[:, rows])
@@ -140,7 +142,7 @@ def _level_means(values: np.ndarray, weights: np.ndarray, levels: np.ndarray | N
 def _best_sizes(
     gram: np.ndarray, places: list[range], prices: list[float], free: int, start: int
 ) -> tuple[float, list[int]]:
-    """How bad a fit is, and how many terms of each family it uses.
+    """A fit's penalised log error, and how many terms of each family it uses.
 
     From the family at `start` on, each in turn is set to its best, given the others.
     """

@@ -13,7 +13,7 @@ _HEAVY_TIES = 0.1  # the share of rows that one value holds
 _HEAVY_TAILS = 2.2  # root mean square over median size; 1.48 for normal residuals
 _CLEARLY_BETTER = 0.95
 _LEAST_RANK_ERROR = 2
-_EXACT = 2e-6  # what is left of a column that is predicted exactly, against its own spread
+EXACT = 2e-6  # what is left of a column that is predicted exactly, against its own spread
 
 
 class Scale(NamedTuple):
@@ -27,7 +27,7 @@ class Scale(NamedTuple):
 def best_scale(
     values: np.ndarray, fit_on: Callable[[Scale], Fit], rng: np.random.Generator
 ) -> tuple[Scale, Fit]:
-    """The scale whose fit predicts the column's ranks best. The plainest wins a close call."""
+    """The scale whose fit predicts the column's ranks best. A near tie goes to the raw values."""
     distinct, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
 
     def normal(heavy_ties: bool) -> Scale:
@@ -38,26 +38,24 @@ def best_scale(
         scale = normal(heavy_ties=True)
         return scale, fit_on(scale)
 
-    # Rounding leaves residuals on a lattice, whose fine order would follow the prediction.
+    # Rounded values are spread over their step. Otherwise the residuals of equal values would be
+    # ordered by the prediction alone, which columns share.
     unit = np.abs(distinct).max()
     step = np.median(np.diff(distinct / unit)) if counts.max() > 1 else 0.0
     if len(distinct) > 0.9 * len(values):
         step = min(step, np.diff(distinct / unit).min())
     plain = Scale(values / unit, values / unit + step * (rng.random(len(values)) - 0.5))
     tried = [(plain, fit_on(plain))]
-    if not tried[0][1].size:
-        others = []
-    elif distinct[0] / unit > step and distinct[-1] > 3 * distinct[0]:
-        others = [Scale(np.log(plain.values), np.log(plain.spread_out))]
-    else:
-        others = []
+    if tried[0][1].size and distinct[0] / unit > step and distinct[-1] > 3 * distinct[0]:
+        logarithms = Scale(np.log(plain.values), np.log(plain.spread_out))
+        tried.append((logarithms, fit_on(logarithms)))
     sizes = np.abs(plain.spread_out - tried[0][1].values)
-    tried += [(scale, fit_on(scale)) for scale in others]
     if np.sqrt(np.nanmean(sizes**2)) > _HEAVY_TAILS * typical_size(sizes):
         scale = normal(heavy_ties=False)
         ranked = scale, fit_on(scale)
-        # The ranks of a series that nearly always rises are a clock, with none of its news.
-        tried += [ranked] * (_rank_error(*ranked) > _LEAST_RANK_ERROR)
+        # The ranks of a series that nearly always rises only count time, and lose its innovations.
+        if _rank_error(*ranked) > _LEAST_RANK_ERROR:
+            tried.append(ranked)
     if len(tried) == 1:
         return tried[0]
     errors = np.array([_rank_error(*one) for one in tried])
@@ -67,7 +65,7 @@ def best_scale(
 
 def is_exact(residuals: np.ndarray, values: np.ndarray) -> bool:
     """Whether a fit has left nothing of the values but rounding errors."""
-    return bool(np.nanstd(residuals) <= _EXACT * np.nanstd(values))
+    return bool(np.nanstd(residuals) <= EXACT * np.nanstd(values))
 
 
 def _rank_error(scale: Scale, fit: Fit) -> float:

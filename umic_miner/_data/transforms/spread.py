@@ -24,8 +24,8 @@ class Residuals(NamedTuple):
     def refilled(self, rng: np.random.Generator) -> np.ndarray:
         """The scaled residuals, with fresh noise in place of what a large fit took out of them.
 
-        Columns that are fitted with the same terms lack noise in the same directions, and in the
-        fewer that remain they agree by chance more often than a test expects.
+        Residuals from k shared terms have n - k degrees of freedom, but a test assumes n. Without
+        the noise, their chance correlations would be too large for it.
         """
         known = ~np.isnan(self.scaled)
         share = self.fit.size / known.sum()
@@ -57,7 +57,7 @@ def scaled_residuals(
         return first
     ordered = np.sort(first.spread[~np.isnan(first.spread)])
     small, large = ordered[len(ordered) // 20], ordered[-1 - len(ordered) // 20]
-    # Unweighted, the noisy rows bend the fit where the quiet ones are.
+    # Without weights, the noisy rows would spoil the fit to the quiet ones.
     weights = np.maximum(first.spread, small) ** -2.0
     return left_by(refit(weights)) if large > _UNEVEN * small else first
 
@@ -70,7 +70,7 @@ def typical_size(values: np.ndarray) -> float:
 
 def _spread(sizes: np.ndarray, families: Sequence[Family]) -> np.ndarray | None:
     """The expected size of each residual: a gamma regression with a log link."""
-    # Logarithms choose the terms and make a safe start. Fisher scoring then uses the sizes well.
+    # A fit to the logarithms chooses the terms. Two steps of Fisher scoring then refine it.
     start = regress(np.log(sizes + _FLOOR), families)
     if not start.size:
         return None

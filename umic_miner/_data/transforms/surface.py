@@ -16,7 +16,7 @@ from umic_miner._data.transforms.regression import (
     regress,
     unit_range,
 )
-from umic_miner._data.transforms.scales import Scale, best_scale, is_exact
+from umic_miner._data.transforms.scales import EXACT, Scale, best_scale, is_exact
 from umic_miner._data.transforms.spread import Residuals, scaled_residuals
 
 _FEWEST_ROWS = 8
@@ -24,6 +24,8 @@ _PLAIN_SIZE = 8  # terms
 _MOST_WAVES = 48
 _MOST_PRODUCTS = 48
 _MOST_CELLS = 2**23  # of one family's terms
+_NOISY_SHARE = 0.2  # of neighbouring differences that change sign; about 0.8 do in noise
+_ROUNDING_ERROR = 1e-12  # of float64, in values with a spread of 1
 
 
 class Surface:
@@ -92,7 +94,7 @@ def centred(values: np.ndarray) -> np.ndarray:
 
 
 def _rivals(bases: list[np.ndarray], price: float | None) -> list[Family]:
-    """One basis for each control. Together they may describe the column by themselves."""
+    """One basis for each control. The set is also tried first, in place of earlier families."""
     return [Family(basis, price, leads=not at) for at, basis in enumerate(bases)]
 
 
@@ -111,23 +113,45 @@ def _products(bases: list[np.ndarray], count: int) -> np.ndarray:
 
 
 def _width(left: Residuals, scale: Scale) -> float:
-    """Ranks among few rows are noisy, so they are taken only as locally as the column needs."""
+    """The size of the neighbourhoods to rank in: wide, unless the fit is complex or uneven."""
     if left.fit.size > max(len(left.scaled) / 16, 2 * _PLAIN_SIZE):
         return 1 / 3
     return 4 if left.spread is None and not scale.heavy_ties and left.fit.size < _PLAIN_SIZE else 1
 
 
 def _is_smooth(residuals: np.ndarray) -> bool:
-    """Whether these are the errors of a curve that has no noise about it, and not noise."""
+    """Whether neighbouring residuals are alike, as the errors in fitting an exact curve are."""
     ranks = mid_shares(residuals)
     return len(ranks) >= 30 and bool(np.mean(np.diff(ranks) ** 2) < 0.7 * ranks.var())
 
 
 def _follows_one(values: np.ndarray, controls: np.ndarray) -> bool:
-    """Whether the values only rise, or only fall, with one of the controls."""
+    """Whether the values are a rising or a falling function of one of the controls."""
     for control in controls:
         order = control.argsort()
         changes, tied = np.diff(values[order]), np.diff(control[order]) == 0
         if not changes[tied].any() and ((changes >= 0).all() or (changes <= 0).all()):
-            return True
+            distinct = order[np.append(True, ~tied)]
+            if not _has_noise(centred(values[distinct]), centred(control[distinct])):
+                return True
     return False
+
+
+def _has_noise(values: np.ndarray, control: np.ndarray) -> bool:
+    """Whether values that keep the order of a control scatter about a curve by more than rounding.
+
+    Fourth divided differences seldom change sign along a smooth curve, and mostly do in noise.
+    """
+    if len(values) < _FEWEST_ROWS or not np.diff(control).all():
+        return False
+    differences, largest = values, np.ones(len(values))
+    for order in range(1, 5):
+        widths = control[order:] - control[:-order]
+        differences, largest = np.diff(differences) / widths, (largest[1:] + largest[:-1]) / widths
+    # The least error in the values that could give each difference.
+    errors = differences / largest
+    # Rounded values move in whole multiples of their unit.
+    units = np.diff(np.unique(np.append(0, np.abs(np.diff(values)))))
+    unit = min(units[units > _ROUNDING_ERROR], default=0)
+    signs = np.sign(errors) * (np.abs(errors) > max(unit / 2, EXACT))
+    return bool(np.mean(signs[1:] * signs[:-1] < 0) > _NOISY_SHARE)

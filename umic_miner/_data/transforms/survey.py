@@ -1,21 +1,26 @@
 """A first look at a series: which cycles, jumps and bends of its trend deserve terms.
 
-It is taken with few lags. Many lags can imitate a cycle, though poorly; and together with a supple
-trend they fit the noise itself.
+The survey uses only one or two lags. Many lags would imitate a cycle and hide it, and together with
+a flexible trend they would fit the noise.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from umic_miner._data.transforms.cycles import drift, harmonics, strongest_cycle
+from umic_miner._data.transforms.cycles import (
+    drift,
+    harmonics,
+    is_partly_covered,
+    repeats,
+    strongest_cycle,
+)
 from umic_miner._data.transforms.jumps import regress_with_jumps
 from umic_miner._data.transforms.regression import LENIENT, Family, cosines, regress, unit_range
-from umic_miner._data.transforms.timeline import Timeline, taken
+from umic_miner._data.transforms.timeline import Timeline, taken, without_breaks
 
 _MOST_WAVES = 32
 _MOST_FOUND_CYCLES = 3
-_LEAST_TURNS = 1.9  # of a cycle; with fewer, its terms are just another supple trend
 
 
 class Calendar(NamedTuple):
@@ -24,20 +29,27 @@ class Calendar(NamedTuple):
     line: Family
     waves: Family
     cycles: list[Family]
+    has_opening_hours: bool  # whether the rows cover only a small part of one of the cycles
 
     def on(self, rows: np.ndarray) -> "Calendar":
         cycles = [cycle.on(rows) for cycle in self.cycles]
-        return Calendar(self.line.on(rows), self.waves.on(rows), cycles)
+        return Calendar(self.line.on(rows), self.waves.on(rows), cycles, self.has_opening_hours)
 
 
 def calendar_of(timeline: Timeline) -> Calendar:
-    clock, shares = timeline.clock, unit_range(timeline.clock)
+    """Trends and the choice of cycles follow the time that the rows cover, and not its span."""
+    clock = without_breaks(timeline.clock)
+    shares = unit_range(clock)
+    line = [shares, shares**2, shares**3]
+    if not np.array_equal(clock, timeline.clock):  # a trend may go on during the breaks
+        line.insert(1, unit_range(timeline.clock))
     waves = min(len(clock) // 7, len(np.unique(np.rint(clock))) - 1, _MOST_WAVES)
-    longest = (np.ptp(clock) + 1) / _LEAST_TURNS
+    lengths = [length for length in timeline.period.cycles if repeats(timeline.clock, length)]
     return Calendar(
-        Family(np.array([shares, shares**2, shares**3]), LENIENT),
+        Family(np.array(line), LENIENT),
         Family(cosines(shares, waves), 1.5 * LENIENT),
-        [harmonics(clock, length) for length in timeline.period.cycles if 2 <= length <= longest],
+        [harmonics(timeline.clock, length) for length in lengths],
+        any(is_partly_covered(timeline.clock, length) for length in lengths),
     )
 
 
@@ -58,20 +70,22 @@ def survey(
 ) -> Survey:
     """`past` has a line for each lag: the place of each row's predecessor, or -1."""
     values = values / np.abs(values).max()
-    before, (line, waves, _) = taken(values, past[:2]), calendar
+    line, waves, cycles, _ = calendar
+    before = taken(values, past[:2])
     steps = values - before[0]
     lags = Family(before[: 2 if wanders(steps, taken(steps, past[0]), 3) else 1])
-    seasons = _seasons(values, [lags, line], clock, calendar.cycles, levels)
+    seasons = _seasons(values, [lags, line], clock, cycles, levels)
     steps = steps - (regress(steps, seasons).values if seasons else np.nanmean(steps))
-    # About a trend or a level, one step tends to undo the last. In a walk, they add up.
+    # Noise about a trend gives steps with a negative autocorrelation. A random walk does not.
     undone = -np.nansum(steps * taken(steps, past[0])) > 0.2 * np.nansum(steps**2)
     if not undone and 2 * np.nanvar(steps) < values.var():
-        # By the usual price most walks would follow a trend; and a jump is just one large step.
+        # At the usual penalty, most random walks would be given a trend. A walk needs no terms for
+        # jumps, since a jump is one large step.
         price = 2.5 * np.log(len(values))
         return Survey(Family(line.terms, price), Family(waves.terms[:8], price), seasons)
     families = [Family(before), line, *seasons, waves]
     fit, jumps = regress_with_jumps(values, families, clock[None], levels=levels)
-    if len(jumps):  # the past jumps a period later
+    if len(jumps):  # the lagged values have the same jumps, one period later
         later = np.where(past[0] < 0, jumps, jumps[:, past[0]])
         seasons.append(Family(np.vstack([jumps, later]), LENIENT))
     return Survey(line, Family(fit.terms[-1], LENIENT), seasons)

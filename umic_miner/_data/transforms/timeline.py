@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from umic_miner._data.encoded import Encoded
-from umic_miner._messages import option
+from umic_miner._messages import listing, option, printable, warn
 
 FAR = 2**32  # periods; no lag reaches from one series to the next
 
@@ -16,6 +16,10 @@ _UNITS = {"week": 7 * _DAY, "day": _DAY, "hour": 3600.0, "minute": 60.0, "second
 _COMMON_CYCLES = (7.0, 12.0, 24.0, 168.0)  # tried where times are plain numbers
 _JITTER = 0.25  # how far from a whole number of periods two neighbours may be
 _LEAST_SHARE = 0.2  # of neighbours that must be one period apart
+# A gap this many times as long as all the time that the rows cover is a break. Terms that were
+# spread across it would be nearly alike on the rows, and would fit their noise.
+_LONG_GAP = 2
+_STRAY_SHARE = 0.2  # of the rows of the longest session; fewer beyond a break may be misdated
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Period:
     def times(self, count: int) -> str:
         """So many periods, in words."""
         amount, unit = (count * self.length, self.unit) if self.unit else (count, "period")
-        return f"{amount:.6g} {unit}{'s' * (amount != 1)}"
+        return f"{amount:.6g} {unit}" if amount == 1 else f"{amount:.6g} {unit}s"
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ class Timeline:
     rows: np.ndarray  # positions in the table
     series: np.ndarray  # numbered from 0
     slots: np.ndarray  # rise by 1 each period, and by FAR between series
-    clock: np.ndarray  # periods since the table's first time, by the clock on the wall
+    clock: np.ndarray  # periods since the table's first time, in local time
     period: Period
 
     def __len__(self) -> int:
@@ -64,6 +68,38 @@ class Timeline:
 def taken(values: np.ndarray, places: np.ndarray) -> np.ndarray:
     """The values at these places, and NaN at the place -1."""
     return np.where(places < 0, np.nan, values[..., places])
+
+
+def usual_step(clock: np.ndarray) -> float:
+    """The median number of periods from one time to the next."""
+    steps = np.diff(np.unique(np.rint(clock)))
+    return float(np.median(steps)) if len(steps) else 1.0
+
+
+def covered(clock: np.ndarray) -> float:
+    """The number of periods that these times cover, not counting the gaps between them."""
+    return len(np.unique(np.rint(clock))) * usual_step(clock)
+
+
+def without_breaks(clock: np.ndarray) -> np.ndarray:
+    """The clock, with each break between sessions shortened to one step."""
+    session, breaks = _sessions(clock)
+    return clock - np.append(0, (breaks - usual_step(clock)).cumsum())[session]
+
+
+def strays(clock: np.ndarray) -> np.ndarray:
+    """Whether each time is one of a few that a break parts from the rest."""
+    session = _sessions(clock)[0]
+    sizes = np.bincount(session)
+    return sizes[session] < _STRAY_SHARE * sizes.max()
+
+
+def _sessions(clock: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The number of breaks before each time, and the length of each break."""
+    times, places = np.unique(clock, return_inverse=True)
+    gaps = np.diff(times)
+    is_break = gaps > _LONG_GAP * covered(clock)
+    return np.append(0, is_break.cumsum())[places], gaps[is_break]
 
 
 def new_timeline(name: str, times: Encoded, series: np.ndarray, has_series: bool) -> Timeline:
@@ -90,13 +126,33 @@ def new_timeline(name: str, times: Encoded, series: np.ndarray, has_series: bool
     steps = np.full(len(rows) - 1, FAR, np.int64)
     steps[follows] = np.minimum(np.rint(gaps / length), FAR)
     clock = (on_the_wall - on_the_wall.min()) / length
+    _warn_of_strays(name, times, rows, clock)
     return Timeline(rows, numbers, np.append(0, steps.cumsum()), clock, _period(length, unit))
+
+
+def _warn_of_strays(name: str, times: Encoded, rows: np.ndarray, clock: np.ndarray) -> None:
+    is_stray = strays(clock)
+    if not is_stray.any():
+        return
+    far = times.in_data_units(np.unique(times.values[rows[is_stray]]))
+    others = times.values[rows[~is_stray]]
+    first, last = map(_spelled, times.in_data_units([others.min(), others.max()]))
+    warn(
+        f"{name!r} has times far from the rest: {listing(list(map(_spelled, far)), 3)}. The "
+        f"rest run from {first} to {last}. The far rows are kept, but are not neighbours of the "
+        "rest. If their times are wrong, correct or remove them.",
+        topic="time series",
+    )
+
+
+def _spelled(time: object) -> str:
+    return f"{time:.15g}" if isinstance(time, float) else printable(str(time))
 
 
 def _readings(
     times: Encoded, rows: np.ndarray, follows: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, str]:
-    """The times in a unit in which they may be regular, the same on the wall, and that unit."""
+    """Elapsed and local times, in a unit in which they may be regular; and the unit."""
     values = times.values[rows]
     if times.kind not in ("datetime", "duration"):
         return values, values, ""
@@ -120,7 +176,7 @@ def _readings(
         days = local.to_numpy().astype("datetime64[D]")
         weekdays = np.busday_count(days.min(), days).astype(float)
         return weekdays, weekdays, "weekday"
-    return wall, wall, "second"  # a day is a day, also when the clocks change
+    return wall, wall, "second"  # local days stay equal across daylight saving
 
 
 def _period_length(gaps: np.ndarray) -> float | None:
@@ -162,18 +218,21 @@ def _repeated_times(name: str, example: object, count: int, has_series: bool) ->
         else "If the table holds several runs, stations or people, name the column that tells "
         f"them apart with {option('series')}"
     )
+    repeats = "repeats a time within a series" if has_series else "repeats a time"
+    rows = "1 row" if count == 1 else f"{count:,} rows"
     return ValueError(
-        f"{name!r} repeats a time{' within a series' * has_series} in {count:,} "
-        f"row{'s' * (count > 1)}, such as {example}. {remedy}. Otherwise use a finer time, or "
-        "average the rows of each time."
+        f"{name!r} {repeats} in {rows}, such as {printable(str(example))}. {remedy}. Otherwise "
+        "use a finer time, or average the rows of each time."
     )
 
 
 def _irregular_times(name: str, gaps: np.ndarray, unit: str, has_series: bool) -> ValueError:
     mixed = f" If several series are mixed, name their column with {option('series')}."
+    units = f" {unit}s" if unit else ""
     return ValueError(
         f"The times in {name!r} are irregular: neighbours are from {gaps.min():.6g} to "
-        f"{gaps.max():.6g}{f' {unit}s' * bool(unit)} apart, and not whole multiples of one "
+        f"{gaps.max():.6g}{units} apart, and not whole multiples of one "
         "period. Resample the table to a regular period or, to treat the rows as evenly spaced, "
-        f"number them in order and give that column to {option('time')}.{mixed * (not has_series)}"
+        f"number them in order and give that column to {option('time')}."
+        + ("" if has_series else mixed)
     )

@@ -35,7 +35,7 @@ class _Group(NamedTuple):
 
 
 class Transform:
-    """Adjusts and shifts the columns of one table. No column has a say in how another is."""
+    """Adjusts and shifts the columns of one table. Each is adjusted independently of the rest."""
 
     def __init__(
         self,
@@ -48,10 +48,10 @@ class Transform:
         seed: int,
         keeps_categories: bool = False,
     ) -> None:
-        """`groups` numbers each row's group, or is -1. `reach` is the longest lag to be scored.
+        """`groups` numbers each row's group, or is -1. The controls' past is used up to `reach`.
 
         With `keeps_categories`, a category passes the controls unadjusted instead of being refused.
-        Its pair with an adjusted column is then a valid test, and its pair with its like is not.
+        Its pair with an adjusted column is then a valid test. A pair of two categories is not.
         """
         self._keeps_categories = keeps_categories and timeline is None
         self.timeline, self.controls = timeline, dict(controls)
@@ -80,7 +80,7 @@ class Transform:
     def phrase(self) -> str:
         """What was done to a column, to follow its name."""
         given = [f"given {listing(list(self.controls), 3)}"] if self.controls else []
-        return ", ".join(["prewhitened"] * self.prewhitens + given)
+        return ", ".join(["prewhitened", *given] if self.prewhitens else given)
 
     def column(self, column: Encoded) -> Encoded:
         """The adjusted column. Raises UnusableColumn if it cannot be adjusted."""
@@ -138,7 +138,7 @@ class Transform:
         return ScoredPair(x, y, x_rows, y_rows, *map(self._phrase_at, lags))
 
     def _kept(self, column: Encoded) -> Encoded:
-        if id(column) not in self._adjusted:  # holding the column keeps its id its own
+        if id(column) not in self._adjusted:  # the column is held, so that its id is not reused
             self._adjusted[id(column)] = column, self.column(column)
         return self._adjusted[id(column)][1]
 
@@ -164,9 +164,10 @@ class Transform:
 
     def _why_not_categories(self) -> str:
         if self.controls:
+            keeper = "use discover, which keeps them, or " if self.timeline is None else ""
             return (
-                f"unordered categories cannot be adjusted for {option('control')}; give each "
-                f"level a column of 0 and 1, or use {option('by')}"
+                f"unordered categories cannot be adjusted for {option('control')}; {keeper}give "
+                f"each level a column of 0 and 1, or use {option('by')}"
             )
         return (
             "unordered categories cannot be prewhitened; give each level a column of 0 and 1, or "
@@ -174,12 +175,13 @@ class Transform:
         )
 
     def _why_nothing_is_left(self) -> str:
-        causes = ["time and its own past"] * self.prewhitens + ["the controls"] * bool(
-            self.controls
-        )
+        causes = ["time and its own past"] if self.prewhitens else []
+        if self.controls:
+            causes.append("the controls")
         few = "consecutive values" if self.prewhitens else "values"
         return (
-            f"nothing is left of it: {' or '.join(causes)} fix it exactly, or it has too few {few}"
+            f"nothing is left of it: {' or '.join(causes)} fix it, exactly or up to a smooth "
+            f"curve, or it has too few {few}"
         )
 
 
