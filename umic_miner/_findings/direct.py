@@ -40,7 +40,9 @@ class _Questions(NamedTuple):
     is_term: np.ndarray  # whether one end is a term of the other
     is_tabular: np.ndarray
     is_monotone: np.ndarray
-    has_a_path: np.ndarray  # whether the first to try is linked to both ends
+    has_a_path: (
+        np.ndarray
+    )  # whether the first to try is linked to both ends closely enough to explain it
     to_try: np.ndarray  # what may account for the link, the likeliest first
     neighbours: np.ndarray  # what it is told given, if it is direct
 
@@ -136,13 +138,14 @@ def _questions(
     width = max(to_try.shape[1], neighbours.shape[1])
     shares = np.maximum(links["size"], links["r2"]).to_numpy()
     wanders = links["spearman"].to_numpy() ** 2 < thresholds.HAS_A_DIRECTION * shares
+    weaker_leg = np.minimum(closeness.of(to_try[:, 0], xs), closeness.of(to_try[:, 0], ys))
     return _Questions(
         response=np.where(x_responds, xs, ys),
         other=np.where(x_responds, ys, xs),
         is_term=is_term,
         is_tabular=network.is_tabular[later],
         is_monotone=~wanders & ~is_nominal,
-        has_a_path=(closeness.of(to_try[:, 0], xs) > 0) & (closeness.of(to_try[:, 0], ys) > 0),
+        has_a_path=weaker_leg > links["strength"].to_numpy() / thresholds.UNSEEN_RATIO,
         to_try=_padded(to_try, width),
         neighbours=_padded(neighbours, width),
     )

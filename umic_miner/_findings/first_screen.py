@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
-from umic_miner._findings import sentences
+from umic_miner._findings import sentences, thresholds
 from umic_miner._findings.records import Explained, Story, Transcript
 from umic_miner._findings.sentences import Namer, counted, joined
 from umic_miner._messages import advice, option, printable, shortened
@@ -142,6 +142,8 @@ def headline(found: "Findings", story: Story) -> str:
         (story.direct, "direct relationship", ""),
     ]
     parts = [counted(*count) for count in counts if count[0]]
+    if 2 * story.faint > story.direct:
+        parts[-1] += f" ({story.faint:,} explaining under {thresholds.TRIFLE:.0%})"
     if story.indirect:
         noun = (
             "" if story.direct else f" {'relationship' if story.indirect == 1 else 'relationships'}"

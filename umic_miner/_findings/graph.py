@@ -14,7 +14,7 @@ from umic_miner._findings.formulas import Formula, find_formulas
 from umic_miner._findings.network import find_network
 from umic_miner._findings.patterns import may_have_a_shape, share_of_shape
 from umic_miner._findings.records import Explained
-from umic_miner._findings.repeats import p_values_without_repeats
+from umic_miner._findings.repeats import coded_columns, p_values_without_repeats
 from umic_miner._findings.scored import SHARES, Scored, q_values_of
 from umic_miner._findings.twins import Twin, TwinPair, find_twin_pairs, fold_twins
 from umic_miner._findings.variables import Variables
@@ -84,7 +84,7 @@ def _twins_and_formulas(
     scored: Scored, variables: Variables, links: pd.DataFrame
 ) -> tuple[list[TwinPair], list[Formula]]:
     """A total and its largest part can be as close as twins. Their formula says more."""
-    pairs = find_twin_pairs(scored, links, variables.rows)
+    pairs = find_twin_pairs(scored, links, variables)
     copies = fold_twins(scored, [pair for pair in pairs if pair.is_exact], scored.targets)
     formulas = find_formulas(scored.raw_columns, scored.targets, {twin.column for twin in copies})
     sets = [{formula.column, *formula.terms} for formula in formulas]
@@ -120,10 +120,11 @@ def _sizes(scored: Scored, variables: Variables, links: pd.DataFrame) -> np.ndar
     """`r2`, which under a target is the target's; or what a shape explains, if no curve does."""
     sizes = links["r2_x" if scored.targets else "r2"].to_numpy().copy()
     doubtful = may_have_a_shape(links["strength"].to_numpy(), sizes) & ~np.isnan(links["spearman"])
-    for index in np.flatnonzero(doubtful & links["is_kept"] & ~links["is_repeat"]):
-        pair = scored.pair(*(int(links[name].iat[index]) for name in ("x", "y", "lag")))
-        x, y = (column.take(variables.rows) for column in pair)
-        sizes[index] = share_of_shape(x, y, sizes[index]) or sizes[index]
+    doubtful = np.flatnonzero(doubtful & links["is_kept"] & ~links["is_repeat"])
+    coded, ends = coded_columns(scored, variables.rows), links[["x", "y", "lag"]].to_numpy()
+    for index, (x, y, lag) in zip(doubtful, ends[doubtful].tolist(), strict=True):
+        if not scored.unadjusted[[x, y]].any():
+            sizes[index] = share_of_shape(coded(x, 0), coded(y, lag), sizes[index]) or sizes[index]
     return sizes
 
 

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from umic_miner._data import Encoded
 from umic_miner._findings import thresholds
-from umic_miner._findings.repeats import distinct_rows, values_repeat
-from umic_miner._findings.scored import Scored, shared_rows
+from umic_miner._findings.repeats import Coded, coded_columns, distinct_rows
+from umic_miner._findings.scored import Scored
 
 TURNING = ("peak", "valley", "wave", "spread")  # patterns that hold in one direction only
 
@@ -60,40 +59,42 @@ def name_patterns(scored: Scored, links: pd.DataFrame, rows: np.ndarray) -> np.n
     is_plain &= spearman**2 * links["n"].to_numpy() >= thresholds.TURN_ERRORS**2
     is_plain &= thresholds.UNSEEN_RATIO * spearman**2 >= strength - thresholds.SHAPE_STRENGTH
     is_plain |= links["reverses"].to_numpy(bool)  # which is a statement about the direction
-    unclear = np.flatnonzero(~is_plain & (strength > 0) & (patterns != "groups"))
+    is_unclear = ~is_plain & (strength > 0) & (patterns != "groups")
+    is_faint = (shares < thresholds.TRIFLE) & (strength < thresholds.LOOK_STRENGTH)
+    patterns[is_unclear & is_faint] = "other"
+    unclear = np.flatnonzero(is_unclear & ~is_faint)
+
+    coded = coded_columns(scored, rows)
 
     @functools.lru_cache(max(_KEPT_CELLS // len(rows), 2))
-    def if_complete(number: int, lag: int) -> _Binned | None:
-        column = scored.shifted(scored.columns[number], lag).take(rows)
-        return None if np.isnan(column.values).any() or values_repeat(column) else _binned(column)
+    def whole(number: int, lag: int) -> _Binned:
+        return _binned(coded(number, lag), slice(None))
 
+    ends = links[["x", "y", "lag"]].to_numpy()
+    unclear = unclear[np.lexsort(ends[unclear].T)]  # which suits the caches
     with scored.progress(len(unclear), "shapes", seconds=1e-4 + 5e-8 * len(rows)) as advance:
-        for index, (x, y, lag) in zip(
-            unclear, links[["x", "y", "lag"]].to_numpy()[unclear].tolist(), strict=True
-        ):
-            first, second = if_complete(x, 0), if_complete(y, lag)
-            if first is None or second is None:
-                across, up = scored.pair(x, y, lag)
-                shape = shape_of(across.take(rows), up.take(rows))
+        for index, (x, y, lag) in zip(unclear, ends[unclear].tolist(), strict=True):
+            pair = coded(x, 0), coded(y, lag)
+            if pair[0].has_gaps or pair[1].has_gaps or distinct_rows(*pair) is not None:
+                patterns[index] = shape_of(*pair).pattern
             else:
-                shape = _shape(first, second)
-            patterns[index] = shape.pattern
+                patterns[index] = _shape(whole(x, 0), whole(y, lag)).pattern
             advance(1)
     return patterns
 
 
-def shape_of(x: Encoded, y: Encoded, pattern: str | None = None) -> Shape:
-    """The shape of two ordered columns. A `pattern` that is known already only gets its details."""
+def shape_of(x: Coded, y: Coded, pattern: str | None = None) -> Shape:
+    """The shape of a pair. A `pattern` that is known already only gets its details."""
     both = _both_binned(x, y)
     return Shape(pattern or "other") if both is None else _shape(*both, pattern)
 
 
-def _both_binned(x: Encoded, y: Encoded) -> tuple[_Binned, _Binned] | None:
+def _both_binned(x: Coded, y: Coded) -> tuple[_Binned, _Binned] | None:
     """Rows that repeat count once, or each would pass for a bump in the curve."""
-    rows = distinct_rows(x, y) if values_repeat(x) and values_repeat(y) else None
+    rows = distinct_rows(x, y)
     if rows is None:
-        rows = shared_rows(x, y)
-    return (_binned(x.take(rows)), _binned(y.take(rows))) if len(rows) > 2 else None
+        rows = np.flatnonzero((x.codes >= 0) & (y.codes >= 0))
+    return (_binned(x, rows), _binned(y, rows)) if len(rows) > 2 else None
 
 
 def may_have_a_shape(strength: np.ndarray, r2: np.ndarray) -> np.ndarray:
@@ -101,9 +102,9 @@ def may_have_a_shape(strength: np.ndarray, r2: np.ndarray) -> np.ndarray:
     return (strength >= thresholds.SHAPE_STRENGTH) & (strength > thresholds.UNSEEN_RATIO * r2)
 
 
-def share_of_shape(x: Encoded, y: Encoded, r2: float) -> float | None:
+def share_of_shape(x: Coded, y: Coded, r2: float) -> float | None:
     """What a ring, a cross, a fast wave or the like explains, if that is far more than `r2`."""
-    if "nominal" in (x.kind, y.kind) or (both := _both_binned(x, y)) is None:
+    if (both := _both_binned(x, y)) is None:
         return None
     first, second = both
     waves = _profile(first.fine_bins, second.ranks), _profile(second.fine_bins, first.ranks)
@@ -128,9 +129,11 @@ def _shape(x: _Binned, y: _Binned, known: str | None = None) -> Shape:
     """A curve in either direction, or else a change of spread, or else an outline."""
     curves = _profile(x.bins, y.ranks), _profile(y.bins, x.ranks)
     of_x, curve = max(enumerate(curves), key=lambda found: found[1].explained)
+    finer = 0.0
     if curve.explained < 0.5 or not _is_smooth(curve):  # a fast wave averages out in wide bins
         waves = _profile(x.fine_bins, y.ranks), _profile(y.fine_bins, x.ranks)
         waves_x, wave = max(enumerate(waves), key=lambda found: found[1].explained)
+        finer = wave.explained
         is_better = wave.explained > 2 * curve.explained or not _is_smooth(curve)
         if is_better and wave.explained > thresholds.SHAPE_STRENGTH and _is_smooth(wave):
             of_x, curve = waves_x, wave
@@ -149,7 +152,7 @@ def _shape(x: _Binned, y: _Binned, known: str | None = None) -> Shape:
         pattern = "rising" if spearman > 0 else "falling"
     # With its axes swapped, a funnel looks like a valley. A real valley is hollow between its arms.
     is_sideways = pattern in ("peak", "valley") and of_x != spreads_x
-    if spread.explained > 0 and (pattern == "other" or is_sideways):
+    if spread.explained > finer / 4 and (pattern == "other" or is_sideways):
         least = thresholds.FULL_MIDDLE if is_sideways else thresholds.FULL_MIDDLE / 2
         if _middle_share(spread, (x if spreads_x else y).values) > least:
             pattern = "spread"
@@ -170,17 +173,16 @@ def _outline(x: _Binned, y: _Binned) -> str:
     return "cross" if together > 0 else "ring"
 
 
-def _binned(column: Encoded) -> _Binned:
-    """The column has no gaps."""
-    points = len(column.values)
-    _, ties, counts = np.unique(column.sort_keys, return_inverse=True, return_counts=True)
+def _binned(column: Coded, rows: np.ndarray | slice) -> _Binned:
+    ties = column.codes[rows]
+    points, counts = len(ties), np.bincount(ties)
     shares = (counts.cumsum() - counts / 2) / points
     coarse = min(max(round(math.sqrt(points) * 0.8), 3), _MOST_BINS)
     fine = min(max(points // _ROWS_PER_FINE_BIN, coarse), _MOST_FINE_BINS)
-    ranks = shares[ties] - 0.5
-    widths = np.abs(ranks)
-    bins = (_equal_bins(shares, count)[ties] for count in (coarse, fine))
-    return _Binned(column.values, ranks, widths - widths.mean(), *bins)
+    shares = shares[ties]
+    widths = np.abs(shares - 0.5)
+    bins = _equal_bins(shares, coarse), _equal_bins(shares, fine)
+    return _Binned(column.values[rows], shares - 0.5, widths - widths.sum() / points, *bins)
 
 
 def _equal_bins(shares: np.ndarray, count: int) -> np.ndarray:

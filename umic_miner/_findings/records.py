@@ -152,6 +152,7 @@ class Story:
     adjustment: str  # what was done to the columns, if anything
     max_q: float
     direct: int
+    faint: int  # of the direct ones
     indirect: int
     relationships: tuple[Relationship, ...]  # those worth a look, the worthiest first
     targets: tuple[Explained, ...] = ()

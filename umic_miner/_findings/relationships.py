@@ -12,6 +12,7 @@ from umic_miner._data import Encoded, as_text
 from umic_miner._findings import thresholds
 from umic_miner._findings.patterns import TURNING, may_have_a_shape, shape_of, share_of_shape
 from umic_miner._findings.records import Contrast, Leaning, Rate, Relationship
+from umic_miner._findings.repeats import Coded
 from umic_miner._findings.scored import in_order_of_labels, shared_rows
 
 _YES = {"1", "true", "t", "yes", "y"}
@@ -135,7 +136,7 @@ def _response_is_first(row: Mapping[str, Any], first: _Side, second: _Side) -> b
     if (first.high_value is None) != (second.high_value is None):
         return first.high_value is not None
     if row.get("pattern") in TURNING:
-        return shape_of(first.column, second.column, row["pattern"]).of_x
+        return shape_of(Coded.of(first.column), Coded.of(second.column), row["pattern"]).of_x
     return row.get("lag", 0) < 0 or second.column.kind == "datetime"
 
 
@@ -153,15 +154,16 @@ def _with_curve(
         return replace(
             record, response=response.label, driver=driver.label, pattern=pattern, detail=leaning
         )
+    both = Coded.of(driver.column), Coded.of(response.column)
     if pattern not in ("rising", "falling"):
-        shape = shape_of(driver.column, response.column, pattern)
+        shape = shape_of(*both, pattern)
         if shape.of_x and shape.pattern in TURNING:
             record = replace(record, response=driver.label, driver=response.label)
         record = replace(record, pattern=shape.pattern, outline=shape.outline)
     if record.share is None or record.strength is None:
         return record
     if may_have_a_shape(np.array(record.strength), np.array(record.share)):
-        share = share_of_shape(response.column, driver.column, record.share)
+        share = share_of_shape(*both, record.share)
         if share is not None:
             return replace(record, share=share, is_share_of_shape=True)
     return record

@@ -3,66 +3,101 @@
 Such a pair is judged on its distinct pairs of values, once each.
 """
 
+import functools
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from umic_miner._data import Encoded
 from umic_miner._engine import ListedPairs
 from umic_miner._findings import thresholds
-from umic_miner._findings.scored import Scored, p_values_of, shared_rows
+from umic_miner._findings.scored import Scored, p_values_of
 
 _CELLS_AT_ONCE = 2**21
+_CACHED_CELLS = 2**23
+
+
+class Coded(NamedTuple):
+    """An ordered column that is sorted once, for all its pairs."""
+
+    values: np.ndarray
+    codes: np.ndarray  # the number of each row's value, from the lowest; -1 for a gap
+    is_other: np.ndarray  # whether a row has a value, and not the commonest, which is often 0
+    has_gaps: bool
+    repeats: bool  # whether it has many values, and yet they repeat
+
+    @classmethod
+    def of(cls, column: Encoded) -> "Coded":
+        present = ~np.isnan(column.values)
+        codes = np.full(len(present), -1)
+        codes[present] = pd.factorize(column.sort_keys[present], sort=True)[0]
+        counts = np.bincount(codes[present], minlength=1)
+        is_other = present & (codes != counts.argmax())
+        most = thresholds.REPEATED_CELLS * np.count_nonzero(is_other)
+        repeats = column.kind != "nominal" and thresholds.MANY_VALUES <= len(counts) <= most
+        return cls(column.values, codes, is_other, not present.all(), bool(repeats))
+
+
+def coded_columns(scored: Scored, rows: np.ndarray) -> Callable[[int, int], Coded]:
+    """A cached function from a column's number and lag to these rows of it."""
+
+    @functools.lru_cache(max(_CACHED_CELLS // len(rows), 2))
+    def coded(number: int, lag: int) -> Coded:
+        return Coded.of(scored.shifted(scored.columns[number], lag).take(rows))
+
+    return coded
+
+
+def distinct_rows(x: Coded, y: Coded) -> np.ndarray | None:
+    """One row for each pair of values, if those are far fewer than chance would give."""
+    if not (x.repeats and y.repeats):
+        return None
+    # Zeros that coincide are a finding, so each column's commonest value is left out of the count.
+    counted = x.is_other & y.is_other
+    xs, ys, width = x.codes[counted], y.codes[counted], y.codes.max() + 1
+    seen = len(pd.unique(xs * width + ys))
+    if not thresholds.MANY_VALUES - 2 <= seen <= thresholds.REPEATED_CELLS * len(xs):
+        return None
+    (x_sizes, x_counts), (y_sizes, y_counts) = (
+        np.unique(np.bincount(codes), return_counts=True) for codes in (xs, ys)
+    )
+    expected = x_counts @ -np.expm1(-np.outer(x_sizes, y_sizes) / len(xs)) @ y_counts
+    if seen > thresholds.REPEATED_CELLS * expected:
+        return None
+    rows = np.flatnonzero((x.codes >= 0) & (y.codes >= 0))
+    return rows[~pd.Index(x.codes[rows] * width + y.codes[rows]).duplicated()]
 
 
 def p_values_without_repeats(scored: Scored, links: pd.DataFrame) -> np.ndarray:
     """Each link's p-value, or that of its distinct rows if its rows repeat and that is larger."""
-    p_values = links["p_value"].to_numpy().copy()
-    repeats = np.array([values_repeat(column) for column in scored.columns])
-    suspects = np.flatnonzero(repeats[links["x"]] & repeats[links["y"]])
-    ends = links[["x", "y", "lag"]].to_numpy()
+    p_values, ends = links["p_value"].to_numpy().copy(), links[["x", "y", "lag"]].to_numpy()
+    coded = coded_columns(scored, np.arange(scored.rows))
+    repeats = np.zeros(len(scored.columns), bool)
+    for number in np.unique(ends[:, :2]).tolist():
+        repeats[number] = coded(number, 0).repeats
+    suspects = np.flatnonzero(repeats[ends[:, :2]].all(axis=1))
+    suspects = suspects[np.lexsort(ends[suspects].T)]  # which suits the cache
     step = max(_CELLS_AT_ONCE // scored.rows, 1)
-    with scored.progress(len(suspects), "repeats", seconds=2e-4 + 2e-7 * scored.rows) as advance:
-        for first in range(0, len(suspects), step):
-            pairs = {index: scored.pair(*ends[index]) for index in suspects[first : first + step]}
-            distinct = {index: distinct_rows(*pair) for index, pair in pairs.items()}
-            repeated = {index: rows for index, rows in distinct.items() if rows is not None}
+    with scored.progress(len(suspects), "repeats", seconds=3e-5 + 3e-8 * scored.rows) as advance:
+        for some in np.split(suspects, range(step, len(suspects), step)):
+            repeated = {}
+            for index, (x, y, lag) in zip(some, ends[some].tolist(), strict=True):
+                pair = coded(x, 0), coded(y, lag)
+                if (rows := distinct_rows(*pair)) is not None:
+                    repeated[index] = [column.codes[rows] for column in pair]
             if repeated:
-                longest, places = max(map(len, repeated.values())), list(repeated)
-                columns = [
-                    column.take(np.pad(rows, (0, longest - len(rows)), constant_values=-1))
-                    for index, rows in repeated.items()
-                    for column in pairs[index]
-                ]
-                space = ListedPairs(*np.arange(len(columns)).reshape(-1, 2).T)
-                evidence = scored.scorer(columns, space, ["evidence"])["evidence"]
+                places, evidence = list(repeated), _evidence(scored, list(repeated.values()))
                 p_values[places] = np.maximum(p_values[places], p_values_of(evidence))
-            advance(len(pairs))
+            advance(len(some))
     return p_values
 
 
-def values_repeat(column: Encoded) -> bool:
-    """Whether a number has many values, which repeat. Its commonest, often 0, does not count."""
-    if column.kind == "nominal":
-        return False
-    counts = np.unique(column.values[~np.isnan(column.values)], return_counts=True)[1]
-    most = thresholds.REPEATED_CELLS * (counts.sum() - counts.max(initial=0))
-    return bool(thresholds.MANY_VALUES <= len(counts) <= most)
-
-
-def distinct_rows(x: Encoded, y: Encoded) -> np.ndarray | None:
-    """One row for each pair of values, if those are far fewer than chance would give."""
-    rows = shared_rows(x, y)
-    if not len(rows):
-        return None
-    xs, ys = (np.unique(one.sort_keys[rows], return_inverse=True)[1] for one in (x, y))
-    firsts = np.unique(xs * (ys.max() + 1) + ys, return_index=True)[1]
-    # Zeros that coincide are a finding, so each column's commonest value is left out of the count.
-    is_other = (xs != np.bincount(xs).argmax()) & (ys != np.bincount(ys).argmax())
-    seen, points = np.count_nonzero(is_other[firsts]), np.count_nonzero(is_other)
-    if seen < thresholds.MANY_VALUES - 2 or seen > thresholds.REPEATED_CELLS * points:
-        return None
-    (x_sizes, x_counts), (y_sizes, y_counts) = (
-        np.unique(np.bincount(codes[is_other]), return_counts=True) for codes in (xs, ys)
-    )
-    expected = x_counts @ -np.expm1(-np.outer(x_sizes, y_sizes) / points) @ y_counts
-    return rows[firsts] if seen <= thresholds.REPEATED_CELLS * expected else None
+def _evidence(scored: Scored, pairs: list[list[np.ndarray]]) -> np.ndarray:
+    """Of pairs of arrays, each pair of a length of its own."""
+    values = np.full((2 * len(pairs), max(len(x) for x, _ in pairs)), np.nan)
+    for line, codes in zip(values, (codes for pair in pairs for codes in pair), strict=True):
+        line[: len(codes)] = codes
+    space = ListedPairs(*np.arange(len(values)).reshape(-1, 2).T)
+    return scored.scorer(list(map(Encoded, values)), space, ["evidence"])["evidence"]

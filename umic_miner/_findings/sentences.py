@@ -75,7 +75,10 @@ def relationship_sentence(record: Relationship, name: Namer = str) -> str:
         sentence += f", but {instead or 'the link reverses'} among rows with the same {given}"
     if record.share is not None:
         size = f"{percent(record.share) if record.share >= 0.001 else 'under 0.1%'} explained"
-        size += " by that shape" if record.is_share_of_shape else ""
+        if record.is_share_of_shape:
+            size += " by that shape"
+        elif record.pattern in ("spread", "other"):
+            size += " by a curve"
     elif record.strength is not None:
         size = (
             f"strength {record.strength:.2f}" if record.strength >= 0.005 else "strength under 0.01"

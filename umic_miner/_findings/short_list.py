@@ -23,7 +23,7 @@ from umic_miner._messages import listing, option
 from umic_miner._model import NO_COLUMN
 
 _CONSIDERED = 2000  # of the first pairs, for the first screen
-_MOST_REVERSALS = 3  # that are given a place on it whatever their size
+_MOST_REVERSALS = 3  # within groups, or else one of any kind, get a place whatever their size
 
 
 def short_list(
@@ -43,6 +43,7 @@ def short_list(
     links = links.assign(pattern=name_patterns(scored, links, graph.variables.rows))
     pairs = _pairs(scored, links, measures, has_lags)
     is_real = (kept["strength"] > 0) & ~kept["is_repeat"]
+    is_direct = is_real & (kept["via"] == NO_COLUMN)
     # The best attested come first. Under a target, only its own are news.
     formulas = sorted(graph.formulas, key=lambda one: (one.broken - one.rows, len(one.terms)))
     equations = [_equation(scored, formula) for formula in formulas]
@@ -52,8 +53,9 @@ def short_list(
         rows=scored.rows,
         adjustment="" if scored.transform is None else scored.transform.phrase,
         max_q=max_q,
-        direct=int(np.sum(is_real & (kept["via"] == NO_COLUMN))),
-        indirect=int(np.sum(is_real & (kept["via"] != NO_COLUMN))),
+        direct=int(is_direct.sum()),
+        faint=int(np.sum(is_direct & (kept["size"] < thresholds.TRIFLE))),
+        indirect=int(np.sum(is_real & ~is_direct)),
         relationships=tuple(_relationships(graph, links, pairs)),
         targets=tuple(graph.targets),
         equations=tuple(one for one in equations if not targets or targets & set(one.columns)),
@@ -130,30 +132,37 @@ def _relationships(
 def _worth_a_look(graph: Graph, links: pd.DataFrame) -> list[int]:
     """The places of the links for the first screen, the worthiest first.
 
-    A direct link is worth what it explains, and half of that for each reason to expect it: each
-    link before it between the same two families; both ends in one; a code that nearly fixes the
-    other end; a reversal among near-copies. A column outside any family is one of its own. The
-    best reversals are sure of a place, and links with a `via` fill any that are left.
+    A direct link is worth what it explains, halved for each reason to expect it:
+
+    - each link before it between the same two families, a loose column being one of its own;
+    - both ends in one family;
+    - a category that nearly fixes the other end;
+    - a reversal that is mere arithmetic, which counts twice.
+
+    The best reversals are sure of a place, and links with a `via` fill any that are left.
     """
     family_of = {member: family.centre for family in graph.families for member in family.members}
     links = links.assign(place=np.arange(len(links)))
-    links = links[~links["in_formula"] & ~links["is_repeat"]].head(_CONSIDERED)
+    is_faint_echo = (links["via"] != NO_COLUMN) & (links["size"] < thresholds.TRIFLE)
+    links = links[~(links["in_formula"] | links["is_repeat"] | is_faint_echo)].head(_CONSIDERED)
     seen: Counter[frozenset[int]] = Counter()
     worth, reversals = {}, []
     for link in links.itertuples():
         ends = frozenset(family_of.get(end, end) for end in (link.x, link.y))
         is_definition = link.pattern == "groups" and link.size >= thresholds.DEFINITION
-        is_collinear = link.reverses and link.size >= thresholds.COLLINEAR
-        halvings = seen[ends] + (len(ends) == 1) + is_definition + is_collinear
+        is_within_groups = all(graph.scored.columns[one].kind == "nominal" for one in link.given)
+        is_collinear = link.reverses and max(link.size, link.adds) >= thresholds.COLLINEAR
+        is_collinear &= not is_within_groups
+        halvings = seen[ends] + (len(ends) == 1) + is_definition + 2 * is_collinear
         seen[ends] += 1
         is_direct = link.via == NO_COLUMN and link.strength > 0
         worth[link.place] = link.size * 0.5**halvings if is_direct else -link.place
         is_notable = link.reverses and link.size >= thresholds.NOTABLE_REVERSAL
         if is_notable and not is_collinear and len(link.given) == 1:
-            is_within_groups = graph.scored.columns[link.given[0]].kind == "nominal"
             reversals.append((is_within_groups, link.size * link.adds, link.place))
     best = sorted(worth, key=lambda place: (-worth[place], place))
-    sure = [place for *_, place in sorted(reversals, reverse=True)[:_MOST_REVERSALS]]
+    reversals = sorted(reversals, reverse=True)[:_MOST_REVERSALS]
+    sure = [place for in_groups, _, place in reversals if in_groups or place == reversals[0][2]]
     return list(dict.fromkeys([*best[:1], *sure, *best]))[:MOST_RELATIONSHIPS]
 
 

@@ -13,7 +13,8 @@ TWIN_R2 = 0.8  # only pairs that explain so much are looked at
 TWIN_SPEARMAN = 0.95  # a rounding that loses more is a summary, such as a grade
 TWIN_ROWS = 0.5  # of the shorter column; one that is known elsewhere says things of its own
 TWIN_AGREEMENT = 0.98  # of the rows, which leaves room for slips of the pen
-TWIN_NOISE = 0.06  # standard deviations; GDP and consumption, or a gem's two widths, are further
+TWIN_NOISE = 0.05  # standard deviations; GDP and consumption, or a gem's two widths, are further
+TWIN_NOISE_OF_LOGS = 0.01  # any two things that grow, or span powers of ten, have logs near a line
 
 # Rows that repeat.
 MANY_VALUES = 15  # with fewer, values repeat by their nature
@@ -36,6 +37,7 @@ REVERSAL_ERRORS = 3.5  # standard errors
 
 # Shapes.
 SHAPE_STRENGTH = 0.15  # a pair with less is not searched for a ring, a cross or a fast wave
+LOOK_STRENGTH = 0.05  # and a trifle with less than this is not searched for any shape
 SHAPE_SHARE = 0.3  # what such a shape must explain,
 SHAPE_RATIO = 3  # and how many times `r2`, to be listed by it
 UNSEEN_RATIO = 2  # a strength of so many times `r2` is more than a shift of the mean
@@ -58,6 +60,7 @@ FEWEST_EFFECT_ROWS = 3
 QUOTED_ROWS = 0.01  # of the rows, and at least ten; a rarer level is not quoted in a sentence
 
 # The first screen.
+TRIFLE = 0.01  # a pair that explains less is counted as faint
 NOTABLE_REVERSAL = 0.04  # what a reversed pair must explain to be sure of a place
-COLLINEAR = 0.7  # a pair that explains more is reversed by any total or average of the two
+COLLINEAR = 0.6  # a pair that explains or adds more is reversed by a total or average of the two
 DEFINITION = 0.8  # a pair with a category that explains more mostly says how the table was coded

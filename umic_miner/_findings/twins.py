@@ -13,6 +13,7 @@ from umic_miner._data import Encoded
 from umic_miner._engine import AllPairs
 from umic_miner._findings import thresholds
 from umic_miner._findings.scored import Scored, shared_rows
+from umic_miner._findings.variables import Variables
 
 
 class TwinPair(NamedTuple):
@@ -29,10 +30,10 @@ class Twin(NamedTuple):
     is_exact: bool
 
 
-def find_twin_pairs(scored: Scored, links: pd.DataFrame, rows: np.ndarray) -> list[TwinPair]:
+def find_twin_pairs(scored: Scored, links: pd.DataFrame, variables: Variables) -> list[TwinPair]:
     """The twins among the links, and under a target among its best partners too.
 
-    They are judged on the raw columns, in these `rows`.
+    They are judged on the raw columns, in the model's rows.
     """
     pairs = links
     if scored.transform is not None or scored.targets:
@@ -46,7 +47,9 @@ def find_twin_pairs(scored: Scored, links: pd.DataFrame, rows: np.ndarray) -> li
 
     found = []
     for x, y, spearman in pairs.loc[is_close, ["x", "y", "spearman"]].itertuples(index=False):
-        columns = [scored.raw_columns[one].take(rows) for one in (x, y)]
+        columns = [
+            scored.raw_columns[one].take(variables.rows) for one in sorted((x, y), key=variables.of)
+        ]
         shared = shared_rows(*columns)
         shorter = min(len(shared_rows(one)) for one in columns)
         if len(shared) < max(thresholds.TWIN_ROWS * shorter, 2):
@@ -99,8 +102,9 @@ def _are_rescaled(x: np.ndarray, y: np.ndarray, sign: int) -> tuple[bool, bool]:
     fitted = ~is_typical if cells.max() > 1 and is_typical.mean() > 0.5 else np.ones(len(x), bool)
     for first, second in itertools.product(_scales(x), _scales(y)):
         misses, rounding, spread = _misses_of_line(first, second, fitted, sign)
-        if _agree(misses <= rounding + thresholds.TWIN_NOISE * spread, cells):
-            is_linear = first.values is x and second.values is y
+        is_linear = first.values is x and second.values is y
+        noise = thresholds.TWIN_NOISE if is_linear else thresholds.TWIN_NOISE_OF_LOGS
+        if _agree(misses <= rounding + noise * spread, cells):
             return True, is_linear and _agree(misses <= rounding + 1e-6 * spread, cells)
     return bool((xs == ys).all()), False  # any other unit keeps the order of the rows
 
@@ -132,7 +136,11 @@ def _misses_of_line(
     low, high = np.quantile(up, [0.16, 0.84])
     # A tenth more, since the line itself is only estimated.
     rounding = 1.1 * (abs(slope) * x.rounding / x_unit + y.rounding / y_unit)
-    return misses, rounding, float(min(up.std(), (high - low) / 2 or np.inf))
+    return (
+        misses,
+        rounding,
+        float(min(up.std(), (high - low) / 2 or np.inf)),
+    )
 
 
 def _near_one(values: np.ndarray) -> tuple[np.ndarray, float]:
