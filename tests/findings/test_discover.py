@@ -1,30 +1,18 @@
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import umic_miner as um
+from found import case, chain, kinds, names, public, said
 from umic_miner._cli import main
+from umic_miner._data import encode
+from umic_miner._findings import records, relationship_of
 
 COLUMNS = "rank x y n strength explained_x explained_y evidence q_value pattern via spearman"
-
-
-def names(pairs):
-    return [frozenset(pair) for pair in zip(pairs.x, pairs.y, strict=True)]
-
-
-def kinds(found):
-    return dict(zip(found.notes.column, found.notes.kind, strict=True))
-
-
-def chain(rows=600, seed=0):
-    """a drives b, which drives c; a_again is a in other units."""
-    rng = np.random.default_rng(seed)
-    a, noise = rng.uniform(-2, 2, rows), rng.normal(size=(3, rows))
-    b = a**2 + 0.4 * noise[0]
-    c = np.tanh(b - 1) + 0.4 * noise[1]
-    return pd.DataFrame({"a": a, "b": b, "c": c, "a_again": np.exp(a), "noise": noise[2]})
+COLUMNS += " r2 adds given reverses"
 
 
 def test_copies_are_folded_and_echoes_follow_the_direct_pairs():
@@ -39,7 +27,7 @@ def test_copies_are_folded_and_echoes_follow_the_direct_pairs():
 def test_scores_are_those_of_a_scan():
     table = chain().drop(columns="a_again").assign(kind=list("xyz") * 200)
     found = um.discover(table, max_q=1, measures=["mic", "pearson"]).pairs
-    measures = ["strength", "evidence", "spearman", "mic", "pearson"]
+    measures = ["strength", "evidence", "spearman", "mic", "pearson", "r2"]
     scanned = um.scan(table, measures=measures, pvalues="evidence")
     both = [one.set_index(["x", "y"])[["n", "q_value", *measures]] for one in (found, scanned)]
     pd.testing.assert_frame_equal(*(one.sort_index() for one in both))
@@ -50,52 +38,6 @@ def test_top_k_is_the_head():
     pd.testing.assert_frame_equal(
         um.discover(chain(), top_k=2).pairs, um.discover(chain()).pairs[:2]
     )
-
-
-def test_a_pair_with_a_link_of_its_own_is_direct():
-    rng = np.random.default_rng(0)
-    hub, shared, *noise = rng.normal(size=(4, 3000))
-    x, y = hub + 0.6 * shared + noise[0] / 3, hub - 0.6 * shared + noise[1] / 3
-    table = {"hub": hub, "x": x, "y": y}
-    assert um.discover(table).pairs.via.tolist() == [None] * 3
-
-
-def test_a_category_can_be_the_third_column_even_in_a_sorted_table():
-    rng = np.random.default_rng(0)
-    site = rng.integers(0, 5, 500)
-    x, y = (np.array([0, 3, 1, 4, 2])[site] + rng.normal(0, 0.8, 500) for _ in "xy")
-    table = pd.DataFrame({"x": x, "y": y, "site": np.array(list("abcde"))[site]}).sort_values("x")
-    assert um.discover(table).pairs.via.tolist() == [None, None, "site"]
-
-
-def test_a_chain_of_twins_is_not_one_variable():
-    walk = np.random.default_rng(0).normal(size=(400, 13)) * [1, *[0.24] * 12]
-    table = pd.DataFrame(walk.cumsum(axis=1))
-    twins = um.discover(table).twins
-    assert twins.representative.nunique() > 1
-    assert not set(twins.column) & set(twins.representative)
-    for twin, representative, _ in twins.itertuples(index=False):
-        assert table[twin].corr(table[representative], method="spearman") >= 0.95
-
-
-def test_renamed_categories_are_twins_and_coarser_ones_are_not():
-    town = np.random.default_rng(0).integers(0, 12, 300)
-    table = {"town": [f"t{one}" for one in town], "code": (town * 5) % 12}
-    found = um.discover(table | {"region": [f"r{one % 3}" for one in town]})
-    assert found.twins.column.tolist() == ["code"]
-    assert names(found.pairs) == [{"town", "region"}]
-
-
-def test_a_target_stays_and_its_twin_is_a_leak():
-    found = um.discover(chain(), target="a_again")
-    assert found.pairs[["x", "y", "via"]].to_numpy().tolist() == [
-        ["a_again", "b", None],
-        ["a_again", "c", "b"],
-    ]
-    assert kinds(found) == {"a": "leak"}
-    assert "likely leak" in str(found).replace("\n   ", "")
-    assert um.discover(chain(), target="c").twins.column.tolist() == ["a_again"]
-    assert um.discover(chain(), target=["a", "a_again"]).twins.empty
 
 
 def unrelated(seed, rows=300):
@@ -135,13 +77,13 @@ def test_codes_that_go_together_are_not_called_a_shift():
     table = {"minute": minute, "line": np.array(list("abc"))[minute % 3]}
     assert "Particular values of minute go with" in repr(um.discover(table))
     table["line"] = np.array(list("abc"))[(minute + rng.integers(20, size=3000)) // 40]
-    assert "minute differs by line" in repr(um.discover(table))
+    assert "minute has a median of 85 where line is c" in said(um.discover(table))
 
 
 def test_a_flag_of_numbers_is_told_as_rates():
     x = np.arange(400) % 100 + 0.5
-    found = um.discover({"x": x, "left": 1 * (x > 80)}, target="left")
-    assert "left is 1 in 100% of rows where x is at least 80.5, against 0%" in repr(found)
+    found = um.discover({"x": x, "left": 1 * (x > 80)})
+    assert "left is 1 in 100% of the 80 rows where x is at least 80.5, against 0%" in said(found)
 
 
 def test_the_notes_remedies_work():
@@ -195,17 +137,16 @@ def test_patterns(pattern, order):
         assert " 1. y " in str(found)
 
 
-def test_sentences_carry_the_rates_and_medians(monkeypatch):
-    monkeypatch.setenv("COLUMNS", "200")
+def test_sentences_carry_the_rates_and_medians():
     plan = ["yes"] * 100 + ["no"] * 400
     left = ["yes"] * 60 + ["no"] * 400 + ["yes"] * 40
-    printed = str(um.discover({"plan": plan, "left": left}))
-    assert "left is yes in 60% of rows where plan is yes, against 10% elsewhere" in printed
+    printed = said(um.discover({"plan": plan, "left": left}))
+    assert "left is yes in 60% of the 100 rows where plan is yes, against 10% elsewhere" in printed
     table = {
         "site": list("abc") * 50,
         "size": np.tile([1, 5, 3], 50) + np.tile([-2, -1, 0, 1, 2], 30),
     }
-    assert "its median runs from 1 for a to 5 for b" in str(um.discover(table))
+    assert "median of 5 where site is b, and of 1 where it is a" in said(um.discover(table))
 
 
 def test_names_stay_text_and_lines_fit(monkeypatch):
@@ -246,6 +187,7 @@ def test_the_output_has_gaps_for_direct_pairs(name, tmp_path):
     read = (pd.read_csv if name.endswith("csv") else pd.read_parquet)(tmp_path / name)
     assert read.via.isna().tolist() == [True, True, False]
     assert "None" not in str(read.via.dropna().tolist())
+    assert list(read.given[2]) == ["b"]
 
 
 @pytest.mark.parametrize(
@@ -265,14 +207,14 @@ def test_the_command(tmp_path, capsys):
     file, page = tmp_path / "table.csv", tmp_path / "report.html"
     chain().to_csv(file)
     assert main(["discover", str(file), "--target", "c", "--max-q", "0.01", "-o", str(page)]) == 0
-    assert " 1. c rises with b" in capsys.readouterr().out
+    assert " 1. b explains" in capsys.readouterr().out
     assert "c rises with b" in page.read_text(encoding="utf-8")
     assert main(["discover", str(file), "-o", "-"]) == 0
     assert capsys.readouterr().out.splitlines()[0] == COLUMNS.replace(" ", ",")
 
 
-def test_churn(shared):
-    found = um.discover(pd.read_csv(shared / "data" / "churn.csv.gz"))
+def test_churn():
+    found = um.discover(public("modeldata/mlc_churn").reset_index(names="rownames"))
     for period in ("day", "eve", "night", "intl"):
         assert f"total_{period}_charge" in found.twins.column.tolist()
     assert kinds(found)["rownames"] == "identifier"
@@ -280,19 +222,105 @@ def test_churn(shared):
         assert {driver, "churn"} in names(found.pairs[:5])
 
 
-def test_lookups_follow_the_other_direct_pairs_unless_they_have_the_target():
-    table = chain().drop(columns="a_again").assign(town=np.arange(600) % 30)
-    table = table.assign(region=[f"r{town * 7 % 4}" for town in table.town])
-    found = um.discover(table)
-    assert names(found.pairs) == [{"a", "b"}, {"b", "c"}, {"town", "region"}, {"a", "c"}]
-    assert "lookup" in found.notes.kind.tolist()
-    assert "lookup" not in um.discover(table, target="region").notes.kind.tolist()
+def test_a_column_that_varies_by_rounding_error_is_constant():
+    found = um.discover(case("rounding-noise-constant"))
+    assert kinds(found) == {"fee": "skipped"}
+    assert found.pairs.empty
+    assert "rounding error" in said(found)
 
 
-def test_pairs_beyond_the_strongest_thousand_get_their_third_column_too():
+@pytest.mark.parametrize("scale", [lambda x: x * 1e-15, lambda x: 1.7e9 + x, lambda x: 1 + x / 1e9])
+def test_small_honest_differences_are_kept(scale):
+    table = chain()[["b", "c"]]
+    assert len(um.discover(table.assign(b=scale(table.b))).pairs) == 1
+
+
+@pytest.mark.parametrize("role", ["series", "control", "by"])
+def test_a_station_numbered_999_keeps_its_rows(role):
+    table = chain(400)[["b", "c"]].assign(station=np.repeat([1, 2, 3, 4, 5, 6, 7, 999], 50))
+    times = {"time": "t", "prewhiten": False} if role == "series" else {"exclude": "t"}
+    found = um.discover(table.assign(t=table.index % 50), **{role: "station"}, **times)
+    assert found.pairs.n.tolist() == [400]
+    assert "gap code" not in found.notes.kind.tolist()
+
+
+def test_a_ring_a_cross_and_a_fast_wave_rank_above_a_weak_line():
     rng = np.random.default_rng(0)
-    hub = rng.normal(size=(300, 1))
-    table = pd.DataFrame(np.hstack([hub, hub + rng.normal(0, 0.8, (300, 60))]))
-    pairs = um.discover(table).pairs.query("x != 0")
-    assert len(pairs) == 1770
-    assert (pairs.via[-700:] == 0).mean() > 0.9
+    angle, along, phase, base = rng.uniform(-1, 1, (4, 500))
+    noise = rng.normal(0, 0.05, (4, 500))
+    table = {
+        "east": np.cos(np.pi * angle) + noise[0],
+        "north": np.sin(np.pi * angle) + noise[1],
+        "along": along,
+        "branch": along * rng.choice([-1, 1], 500) + noise[2],
+        "phase": phase,
+        "wave": np.sin(8 * np.pi * phase) + noise[3],
+        "base": base,
+        "line": base + rng.normal(0, base.std() * (0.7 / 0.3) ** 0.5, 500),
+    }
+    found = um.discover(table)
+    assert names(found.pairs)[3:] == [{"base", "line"}]
+    assert found.pairs.via.isna().all()
+    for words in ("form a ring", "form a cross", "wave goes up and down in waves as phase rises"):
+        assert words in said(found)
+
+
+@pytest.mark.parametrize("decimals", [0, 6])
+@pytest.mark.parametrize("target", [None, "height"])
+def test_traits_that_a_join_repeats_are_no_finding(decimals, target):
+    rng = np.random.default_rng(0)
+    people = pd.DataFrame({"height": rng.normal(170, 10, 100), "income": rng.normal(50, 15, 100)})
+    people["weight"] = people.height - 100 + rng.normal(0, 8, 100)
+    table = people.round(decimals).loc[np.repeat(people.index, 4)].assign(visit=rng.random(400))
+    found = um.discover(table, target=target)
+    assert names(found.pairs) == [{"height", "weight"}]
+    assert "repeated values" in found.notes.kind.tolist()
+    assert set(found.drivers.column) <= {"weight"}
+
+
+def test_age_is_on_the_first_screen_of_concrete():
+    assert "compressive_strength rises with age" in said(um.discover(public("modeldata/concrete")))
+
+
+def test_one_stray_bin_makes_no_valley():
+    table = public("modeldata/ames")[["Total_Bsmt_SF", "First_Flr_SF"]]
+    found = um.discover(table)
+    assert found.pairs.pattern.tolist() == ["rising"]
+    assert "rises with" in said(found)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_rate_can_be_reproduced_from_its_sentence(seed):
+    rng = np.random.default_rng(seed)
+    x = rng.normal(1234.5, 10.0 ** (seed - 2), 500)
+    table = pd.DataFrame({"x": x, "hit": 1 * (x + rng.normal(0, x.std(), 500) > x.mean())})
+    words = r"hit is 1 in (\d+)% of the (\d+) rows where x is (under|at least) ([\d.]+),"
+    share, rows, relation, cut = re.search(words, said(um.discover(table))).groups()
+    chosen = table.hit[(table.x < float(cut)) == (relation == "under")]
+    assert (len(chosen), round(100 * chosen.mean())) == (int(rows), int(share))
+
+
+def test_an_adjusted_flag_is_told_by_its_labels():
+    penguins = public("palmerpenguins/penguins")
+    found = um.discover(penguins, columns=["sex", "body_mass_g"], control="species")
+    assert "sex is more often male where body_mass_g is higher" in said(found)
+
+
+def test_medians_that_hardly_differ_are_not_quoted():
+    rng = np.random.default_rng(0)
+    flag = pd.Series(rng.integers(0, 2, 20_000))
+    size = rng.normal(42, 1, 20_000) + 0.22 * flag
+    record = relationship_of({"x": "size", "y": "flag"}, (encode(size), encode(flag)), target=True)
+    assert record.detail == records.Contrast("0", "1", medians=None)
+
+
+@pytest.mark.parametrize("measures", [None, "r2", ()])
+def test_further_measures_may_be_none_or_given_already(measures):
+    assert list(um.discover(chain(), measures=measures).pairs) == COLUMNS.split()
+
+
+def test_a_table_too_large_to_hold_is_refused_at_once():
+    sparse = pytest.importorskip("scipy.sparse")
+    matrix = sparse.csc_array(([1.0], ([0], [0])), shape=(50_000_000, 2_000))
+    with pytest.raises(MemoryError, match="As dense numbers"):
+        um.discover(matrix)

@@ -45,6 +45,7 @@ from umic_miner._findings import (
     Variables,
     build_graph,
     find_differences,
+    in_order_of_labels,
     is_too_wide,
     promising_links,
     short_list,
@@ -266,6 +267,7 @@ def _differences(
         codes[rows] = code
     # Ranks within a group need no adjustment for it, and adjusting would break ties at random.
     columns = scored.raw_columns if adjustment is None else scored.columns
+    columns = [replace(column, values=in_order_of_labels(column)) for column in columns]
     targets = scored.targets or None
     found = find_differences(columns, codes, targets=targets, max_q=max_q, min_rows=min_rows)
     found = found.assign(**{side: scored.labels.take(found[side]) for side in "xy"})

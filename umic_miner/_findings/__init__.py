@@ -7,7 +7,13 @@ from umic_miner._findings.first_screen import headline
 from umic_miner._findings.graph import build_graph
 from umic_miner._findings.records import Note
 from umic_miner._findings.relationships import event_of, relationship_of, response_is_x
-from umic_miner._findings.scored import STRENGTHS, Scored, p_values_of, q_values_of
+from umic_miner._findings.scored import (
+    STRENGTHS,
+    Scored,
+    in_order_of_labels,
+    p_values_of,
+    q_values_of,
+)
 from umic_miner._findings.screening import is_too_wide, promising_links
 from umic_miner._findings.short_list import short_list
 from umic_miner._findings.tidy import Tidied, as_scored, tidy
@@ -25,6 +31,7 @@ __all__ = [
     "event_of",
     "find_differences",
     "headline",
+    "in_order_of_labels",
     "is_too_wide",
     "p_values_of",
     "promising_links",

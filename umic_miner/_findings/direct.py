@@ -131,10 +131,11 @@ def _questions(
 
     is_term = (own == earlier[:, None]).any(axis=1)
     own, theirs = likeliest_first(own, earlier), likeliest_first(theirs, later)
-    # A term's link is weighed against the other terms only: an earlier column proves nothing more.
-    to_try = _packed(np.hstack([own, np.where(is_term[:, None], NO_COLUMN, theirs)]))
+    dependants = _shared_dependants(network, later, earlier, is_term)
+    # A term's link is weighed against its neighbours only: an earlier column proves nothing more.
+    to_try = _packed(np.hstack([own, dependants, np.where(is_term[:, None], NO_COLUMN, theirs)]))
     to_try = to_try[:, : max(thresholds.MOST_GIVEN, own.shape[1])]
-    neighbours = _packed(np.hstack([own, _shared_dependants(network, later, earlier, is_term)]))
+    neighbours = _packed(np.hstack([own, dependants]))
     width = max(to_try.shape[1], neighbours.shape[1])
     shares = np.maximum(links["size"], links["r2"]).to_numpy()
     wanders = links["spearman"].to_numpy() ** 2 < thresholds.HAS_A_DIRECTION * shares

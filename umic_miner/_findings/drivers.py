@@ -1,9 +1,10 @@
 """What drives each target, and what gives it away."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from umic_miner._data import Encoded
 from umic_miner._engine import ListedPairs
@@ -12,6 +13,7 @@ from umic_miner._findings.effects import Effects
 from umic_miner._findings.network import Network
 from umic_miner._findings.records import Driver, Explained, Note
 from umic_miner._findings.scored import Scored
+from umic_miner._findings.twins import Twin
 from umic_miner._findings.variables import Variables
 from umic_miner._messages import option
 from umic_miner._model import (
@@ -25,14 +27,22 @@ from umic_miner._model import (
 
 
 def find_drivers(
-    scored: Scored, variables: Variables, barred: Mapping[int, Collection[int]]
+    scored: Scored, variables: Variables, twins: Collection[Twin], repeats: pd.DataFrame
 ) -> tuple[list[Explained], Network]:
-    """A model of each target, on all other columns but those `barred` for it."""
+    """A model of each target on the other columns.
+
+    Left out are a target's twins, which are leaks; exact copies, whose representatives do as well;
+    and the columns that only `repeats` of rows link to the target.
+    """
+    leaks = [twin.column for twin in twins if twin.representative in scored.targets]
+    barred = [*scored.targets, *leaks, *(twin.column for twin in twins if twin.is_exact)]
     predictors, models = Predictors(variables.basis), []
     seconds = 2e-6 * variables.basis.rows * min(len(variables.basis), 100)
     with scored.progress(SELECTIONS * len(scored.targets), "fits", seconds=seconds) as advance:
         for target in scored.targets:
-            is_candidate = ~np.isin(variables.columns, [*scored.targets, *barred[target]])
+            is_candidate = ~np.isin(
+                variables.columns, [*barred, *repeats["y"][repeats["x"] == target]]
+            )
             model = explain_target(
                 predictors,
                 int(variables.of(target)),
@@ -45,7 +55,7 @@ def find_drivers(
             models.append(model)
     choices = {model.target: Choice(0.0, _drivers_in(model, variables), False) for model in models}
     network = Network.of(len(variables.basis), list(choices), choices)
-    return [_explained(scored, variables, predictors, model) for model in models], network
+    return [_explained(scored, variables, predictors, model, leaks) for model in models], network
 
 
 def _drivers_in(model: TargetModel, variables: Variables) -> tuple[int, ...]:
@@ -56,11 +66,15 @@ def _drivers_in(model: TargetModel, variables: Variables) -> tuple[int, ...]:
 
 
 def _explained(
-    scored: Scored, variables: Variables, predictors: Predictors, model: TargetModel
+    scored: Scored,
+    variables: Variables,
+    predictors: Predictors,
+    model: TargetModel,
+    leaks: list[int],
 ) -> Explained:
     inside = _drivers_in(model, variables)
     effects = Effects(variables, predictors, model)
-    taken = [*scored.targets, *variables.columns[list(inside)]]
+    taken = [*scored.targets, *leaks, *variables.columns[list(inside)]]
     others = np.flatnonzero(~np.isin(variables.columns, taken))
     drivers, before = [], 0.0
     for column, partner, alone, together in model.entries:
@@ -105,6 +119,14 @@ def notes_on_drivers(variables: Variables, targets: Collection[Explained]) -> It
                     f"{option('exclude', ...)}."
                 )
                 yield Note(driver.column, "stand-in", message)
+        for effect in explained.effects:
+            if effect.is_extrapolated:
+                message = (
+                    f"{effect.column!r} hardly varies while the other drivers stay as they are, so "
+                    f"its adjusted effects are extrapolations. To see its own, name the columns "
+                    f"that go with it in {option('exclude', ...)}."
+                )
+                yield Note(effect.column, "extrapolation", message)
     if len(variables.columns) > (most := most_paired_columns(variables.basis.rows)):
         message = (
             f"Interactions were sought among the {most:,} most promising columns. To search all "

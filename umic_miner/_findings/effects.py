@@ -11,7 +11,14 @@ from umic_miner._findings.records import Effect, Interplay
 from umic_miner._findings.relationships import event_of, spelled_apart
 from umic_miner._findings.scored import in_order_of_labels
 from umic_miner._findings.variables import Variables
-from umic_miner._model import MOST_LEVELS, Link, Predictors, TargetModel, adjusted_means
+from umic_miner._model import (
+    MOST_LEVELS,
+    Link,
+    Predictors,
+    TargetModel,
+    adjusted_means,
+    share_from_others,
+)
 
 _THIRDS = {2: ("low", "high"), 3: ("low", "middling", "high")}
 _FEWEST_QUOTED_ROWS = 10
@@ -68,6 +75,12 @@ class Effects:
             for means, spread in ((adjusted.means, widths), (raw, errors))
         ]
         quoted_means = [*adjusted.means[[first, second]], *raw[[first, second]]]
+        values, sample = outcome.values[self._known], self._known[self._variables.rows]
+        is_extrapolated = (
+            share_from_others(self._predictors, self._model.features, variable, sample)
+            > thresholds.ENTANGLED
+        )
+        is_extrapolated |= not all(values.min() <= mean <= values.max() for mean in quoted_means)
         return Effect(
             column=self._variables.label(variable),
             lag=self._variables.lag(variable),
@@ -83,6 +96,7 @@ class Effects:
             quoted=(first, second),
             reverses=bool(changes[0] * changes[1] < 0 and min(map(abs, changes)) > _CLEARLY),
             is_ratio=outcome.link == "log",
+            is_extrapolated=is_extrapolated,
             mean_texts=() if outcome.event else self._spelled(quoted_means),
         )
 

@@ -20,8 +20,9 @@ MOST_RELATIONSHIPS = 12
 
 _LONGEST_NAME = 60  # a sentence with two of them fits two lines
 _MOST_ENTRIES = 30  # of a section; no more could fit
+_MOST_FAMILIES, _MOST_TWINS = 12, 6  # lines; more would be a list, not a summary
 _BESIDE_DRIVERS = 4  # pairs, where the drivers have told the story
-_UNSHOWN_NOTES = ("twins", "stand-in")  # their sections say as much
+_UNSHOWN_NOTES = ("twins", "stand-in", "extrapolation")  # their sections say as much
 _URGENT_NOTES = ("leak", "artefact", "time series", "repeated rows", "screened")
 
 
@@ -178,7 +179,7 @@ def _differences(differences: pd.DataFrame, story: Story, name: Namer) -> _Draft
 def _families(families: pd.DataFrame, name: Namer) -> _Draft:
     entries, marks = [], set()
     codes, centres = families["family"].factorize(use_na_sentinel=False)
-    for code in range(min(len(centres), _MOST_ENTRIES)):
+    for code in range(min(len(centres), _MOST_FAMILIES)):
         family = families[codes == code]
         members = sentences.member_names(family["column"].tolist(), family["sign"].tolist(), name)
         if not family["sign"].any():
@@ -227,7 +228,7 @@ def _twins(twins: pd.DataFrame, name: Namer) -> _Draft:
     for twin in twins.itertuples():
         sign = f" ({sentences.direction_of_twin(twin.sign)})" if "sign" in twins else ""
         of_each.setdefault(twin.representative, []).append(name(twin.column) + sign)
-    largest = sorted(of_each, key=lambda label: -len(of_each[label]))[:_MOST_ENTRIES]
+    largest = sorted(of_each, key=lambda label: -len(of_each[label]))[:_MOST_TWINS]
     entries = []
     for label in largest:
         most = 2 if len(of_each[label][0]) > _LONGEST_NAME - 10 else 3

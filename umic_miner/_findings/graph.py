@@ -55,7 +55,7 @@ def build_graph(
     links = _with_significance(scored, links, twins, tests, max_q)
     targets: list[Explained] = []
     if scored.targets:
-        targets, network = find_drivers(scored, variables, _barred(scored, links, twins))
+        targets, network = find_drivers(scored, variables, twins, links[links["is_repeat"]])
         # Near-twins, such as a spectrum's channels, can explain much by their difference.
         drivers = set(variables.columns[network.terms[network.terms != NO_COLUMN]].tolist())
         twins = [twin for twin in twins if twin.column not in drivers]
@@ -102,18 +102,6 @@ def _with_significance(
     p_values[doubted] = p_values_without_repeats(scored, links[doubted])
     is_repeat = passes & (p_values > links["p_value"]) & (q_values_of(p_values, tests) > level)
     return links.assign(is_repeat=is_repeat, is_significant=(passes & ~is_repeat) | (max_q == 1))
-
-
-def _barred(scored: Scored, links: pd.DataFrame, twins: Collection[Twin]) -> dict[int, list[int]]:
-    """For each target, the columns that cannot be its drivers.
-
-    A copy's representative can do all that it could. A target's twin is a leak.
-    """
-    copies = [
-        twin.column for twin in twins if twin.is_exact or twin.representative in scored.targets
-    ]
-    repeats = links[links["is_repeat"]]
-    return {target: [*copies, *repeats["y"][repeats["x"] == target]] for target in scored.targets}
 
 
 def _sizes(scored: Scored, variables: Variables, links: pd.DataFrame) -> np.ndarray:

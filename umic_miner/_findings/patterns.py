@@ -152,7 +152,8 @@ def _shape(x: _Binned, y: _Binned, known: str | None = None) -> Shape:
         pattern = "rising" if spearman > 0 else "falling"
     # With its axes swapped, a funnel looks like a valley. A real valley is hollow between its arms.
     is_sideways = pattern in ("peak", "valley") and of_x != spreads_x
-    if spread.explained > finer / 4 and (pattern == "other" or is_sideways):
+    is_spread = spread.explained > finer / 4 and (is_sideways or spread.explained > curve.explained)
+    if is_spread and (pattern == "other" or is_sideways):
         least = thresholds.FULL_MIDDLE if is_sideways else thresholds.FULL_MIDDLE / 2
         if _middle_share(spread, (x if spreads_x else y).values) > least:
             pattern = "spread"

@@ -87,6 +87,7 @@ class Effect:
     quoted: tuple[int, int]  # the places of the two values that a sentence compares
     reverses: bool  # whether their raw means are the other way round
     is_ratio: bool  # whether effects multiply
+    is_extrapolated: bool  # whether the other drivers nearly fix it, so that it cannot vary alone
     mean_texts: tuple[str, ...] = ()  # of the quoted values, adjusted and then raw, if not a rate
 
 

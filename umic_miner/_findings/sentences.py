@@ -26,7 +26,8 @@ _CURVES = {
     "falling": "{response} falls as {driver} rises",
     "peak": "{response} rises and then falls as {driver} rises",
     "valley": "{response} falls and then rises as {driver} rises",
-    "wave": "{response} goes up and down in waves as {driver} rises",
+    "wave": "{response} goes up and down as {driver} rises",
+    "fast wave": "{response} goes up and down in waves as {driver} rises",
     "spread": "{response} varies more at some values of {driver} than at others",
     "other": "{response} is related to {driver}, in no simple shape",
     "ring": "{response} and {driver} form a ring: where one is middling, the other is high or low",
@@ -108,7 +109,9 @@ def _claim(record: Relationship, response: str, driver: str) -> str:
             often = "more" if is_rising else "less"
             return f"{response} is {often} often {event} where {driver} is {value or 'higher'}"
         case _:
-            template = _CURVES.get(record.outline or record.pattern, _CURVES["other"])
+            is_fast = record.pattern == "wave" and record.is_share_of_shape
+            kind = "fast wave" if is_fast else record.outline or record.pattern
+            template = _CURVES.get(kind, _CURVES["other"])
             return template.format(response=response, driver=driver)
     return f"{response} {most} where {driver} is {highest}, and {least} where it is {lowest}"
 
@@ -171,6 +174,8 @@ def _lagged(name: str, lag: int) -> str:
 def effect_phrase(explained: Explained, effect: Effect, name: Namer = str) -> str:
     """The target at two values of a driver, with the other drivers held as they are."""
     target, (first, second) = name(explained.target), effect.quoted
+    if effect.is_extrapolated:
+        return "it goes too closely with other drivers for its own effect to be told"
     if not explained.has_units:
         is_higher = effect.adjusted[second] > effect.adjusted[first]
         if not effect.is_ordered:

@@ -2,7 +2,7 @@
 
 from umic_miner._model.basis import MOST_LEVELS, Basis
 from umic_miner._model.drivers import FOLDS, SELECTIONS, Scale, TargetModel, explain_target
-from umic_miner._model.effects import adjusted_means
+from umic_miner._model.effects import adjusted_means, share_from_others
 from umic_miner._model.network import best_of_all, search_order, with_hidden_candidates
 from umic_miner._model.partial import (
     NO_COLUMN,
@@ -48,6 +48,7 @@ __all__ = [
     "residual",
     "screening_features",
     "search_order",
+    "share_from_others",
     "tiles",
     "with_hidden_candidates",
 ]

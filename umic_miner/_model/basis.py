@@ -173,9 +173,10 @@ def _normal_table() -> tuple[np.ndarray, np.ndarray]:
 
 
 def critical_value(degrees: np.ndarray | int, chance: float) -> np.ndarray:
-    """The chi-square that is exceeded with this chance, by Wilson and Hilferty's (1931) formula."""
+    """The chi-square that is exceeded with this chance, after Wilson and Hilferty (1931)."""
     spread = 2 / (9 * np.maximum(degrees, 1))
-    return degrees * (1 - spread - normal_quantiles(chance) * np.sqrt(spread)) ** 3
+    approximate = degrees * (1 - spread - normal_quantiles(chance) * np.sqrt(spread)) ** 3
+    return np.where(degrees == 1, normal_quantiles(chance / 2) ** 2, approximate)
 
 
 def _entropy(counts: np.ndarray) -> float:

@@ -58,7 +58,8 @@ def explain_target(
     always = [feature for column in fixed for feature in predictors.whole_curve(column)]
 
     def select(response: Response, among: np.ndarray) -> list[Term]:
-        return Stepwise(predictors, response, candidates, always, among).run()
+        share = among.sum() / max(rows.sum(), 1)
+        return Stepwise(predictors, response, candidates, always, among, share).run()
 
     responses = _responses(basis, target, has_units)
     scale = next(iter(responses))
@@ -91,7 +92,8 @@ def _responses(basis: Basis, target: int, has_units: bool) -> dict[Scale, Respon
     own, known = basis.of(target).astype(float), basis.present[target]
     if basis.nominal[target]:
         weights = basis.weights[basis.starts[target] :][: len(own)]
-        return {"levels": Response(own * np.sqrt(weights)[:, None], "identity", may_bend=True)}
+        indicators = 1.0 * (basis.codes[target] == np.arange(len(own) + 1)[:, None])
+        return {"levels": Response(own * np.sqrt(weights)[:, None], "identity", True, indicators)}
     values = basis.values[target][known]
     if len(np.unique(values)) == 2:
         return {"flag": Response(1.0 * (own > 0), "logit")}

@@ -23,6 +23,18 @@ class Adjusted(NamedTuple):
     highs: np.ndarray
 
 
+def share_from_others(
+    predictors: Predictors, features: Sequence[Feature], column: int, rows: np.ndarray
+) -> float:
+    """How much of a column the model's other columns explain, on these rows."""
+    others = [one for one in features if all(owner != column for owner, _ in one)]
+    basis, design = predictors.basis, predictors.design(others)
+    own = basis.of(column)[: basis.response_widths[column]].astype(float)
+    rows = rows & basis.present[column]
+    before, after = (fit(lines, own, rows, "identity").deviance for lines in (design[:1], design))
+    return 1 - after / before if before else 0.0
+
+
 def adjusted_means(
     predictors: Predictors,
     features: Sequence[Feature],

@@ -20,9 +20,11 @@ _LEAST_SHARE = 0.002  # of what the fixed columns leave; a term that adds less i
 _LEAST_SHARE_OF_AN_INTERACTION = 0.004
 _MOST_TERMS = 30
 _MOST_ROUNDS = 6
-_SHAPES = 4  # of a column's term, for counting the choices; a step is one of many more
+_SHAPES = 3  # of a column's term, for counting the choices; a step is one of many more
 _STEP_CHOICES = 10
 _RETRIED = 5  # after a term has entered, so many of the runners-up are tried again before the rest
+_REFITTED_LEVELS = 2
+_ROWS_PER_SLOPE = 6
 _PAIRS_TRIED = 10
 _SHORTLIST_FLOATS = 10**6  # rows times columns that are tried in full; the rest were no promise
 _FEWEST_SHORTLISTED, _MOST_SHORTLISTED = 24, 128
@@ -37,6 +39,7 @@ class Response:
     link: Link
     # Whether that scale is only a convention. An interaction must then be more than a bend in it.
     may_bend: bool = False
+    indicators: np.ndarray | None = None  # of a category's levels
 
 
 class _Offer(NamedTuple):
@@ -58,7 +61,10 @@ class Stepwise:
         candidates: np.ndarray,
         fixed: Sequence[Feature],
         rows: np.ndarray,
+        share_of_rows: float = 1.0,
     ) -> None:
+        """On a `share_of_rows`, a term needs the same share explained as on all of them."""
+        self._share_of_rows = share_of_rows
         self._predictors, self._response, self._candidates = predictors, response, candidates
         self._fixed, self._rows, self._count = list(fixed), rows, int(rows.sum())
         self.terms: list[Term] = []
@@ -97,7 +103,7 @@ class Stepwise:
         # Once a column is in, the bar falls as in Benjamini and Hochberg's procedure.
         entered = len(self.terms) if term.partner is None else 0
         chance = min(_FALSE_ENTRY * (1 + entered) / term.choices, _FALSE_ENTRY)
-        return critical_value(degrees * len(self._response.lines), chance)
+        return self._share_of_rows * critical_value(degrees * len(self._response.lines), chance)
 
     def _least_fall(self, term: Term) -> float:
         share = _LEAST_SHARE if term.partner is None else _LEAST_SHARE_OF_AN_INTERACTION
@@ -133,7 +139,9 @@ class Stepwise:
         pool = self._predictors.pool(column)
         test = _ScoreTest(self.model, pool.lines, self._response.link, self._count)
         choices = _SHAPES * len(self._candidates)
-        sets = [(shape + pool.gap, choices) for shape in pool.shapes]
+        # Each level of a target pays for its own curve, so on few rows it gets only the simplest.
+        widest = max(self._count // (_ROWS_PER_SLOPE * len(self._response.lines)), len(pool.shapes[0]))
+        sets = [(shape + pool.gap, choices) for shape in pool.shapes if len(shape) <= widest]
         if pool.gap:
             sets.append((pool.gap, choices))
         if pool.steps:
@@ -170,6 +178,8 @@ class Stepwise:
         elif len(self._response.lines) == 1:
             tested = np.arange(len(base.design), len(larger.design))
             chi_square = min(chi_square, robust_chi_square(larger, tested))
+        elif term.partner is not None:
+            chi_square = min(chi_square, self._logistic_chi_square(base, larger))
         if (
             not degrees
             or chi_square < self._critical(degrees, term)
@@ -178,6 +188,20 @@ class Stepwise:
             return False
         self._set_terms([*self.terms, term])
         return True
+
+    def _logistic_chi_square(self, base: Fit, larger: Fit) -> float:
+        """Least squares on a category's levels would take saturation for an interaction.
+
+        So the levels that gain most are fitted again, each against the rest.
+        """
+        assert self._response.indicators is not None
+        gains = self._response.indicators @ (larger.linear - base.linear).T
+        levels = np.argsort(-np.sum(gains**2, axis=1), kind="stable")[:_REFITTED_LEVELS]
+        return sum(
+            fit(base.design, level, self._rows, "logit").deviance
+            - fit(larger.design, level, self._rows, "logit").deviance
+            for level in self._response.indicators[levels, None]
+        )
 
     def _add_interactions(self) -> None:
         if len(self._candidates) + len(self._fixed) < 2 or not self._has_room():
