@@ -121,7 +121,7 @@ def total_sentence(explained: Explained, name: Namer = str) -> str:
     target, controls = name(explained.target), joined(explained.controls)
     if not explained.drivers:
         beyond = f", beyond {controls}" if controls else ""
-        return f"No column explains {target} better than chance does{beyond}."
+        return f"No driver of {target} holds up in held-out rows{beyond}."
     ends = (end for one in explained.drivers for end in _ends(one))
     columns = [name(label) for label in dict.fromkeys(ends) if label not in explained.controls]
     if len(columns) == 1:

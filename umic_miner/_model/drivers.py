@@ -18,6 +18,7 @@ FOLDS = 5
 SELECTIONS = FOLDS + 1
 
 _BEND_PENALTY = 5  # a scale on which the terms do not add up loses five times the share of its bend
+_STOPS, _LEAST_HARM = (12, 8, 5, 3, 2, 1), 0.01
 _LEAST_RATIO = 1.5  # over a narrower range, a product cannot be told from a sum
 # On a tie, the target's own units are the easiest to read, and its ranks the hardest.
 _HANDICAPS = {"raw": 0.0, "log": 0.005, "ranks": 0.02}
@@ -80,7 +81,13 @@ def explain_target(
     for fold in range(FOLDS):
         of_folds.append(select(responses[scale], rows & (folds != fold)))
         advance(1)
-    total = held_out.share(of_folds)
+    total, kept = held_out.share(of_folds), len(terms)
+    # On few rows and many columns, the later terms can do harm. The folds tell when to stop.
+    for count in (count for count in _STOPS if count < len(terms)):
+        early = held_out.share([own[:count] for own in of_folds])
+        if early > total + _LEAST_HARM:
+            total, kept = early, count
+    terms = terms[:kept]
     if total <= 0:
         return TargetModel(target, scale, [], always)
     features = list(dict.fromkeys([*always, *features_of(terms)]))
@@ -178,15 +185,42 @@ class _HeldOut:
         return self._predictors.design(list(dict.fromkeys([*self._always, *features_of(terms)])))
 
     def _error(self, of_folds: Sequence[Sequence[Term]]) -> float:
-        y, link, error = self._response.lines, self._response.link, 0.0
+        response, error = self._response, 0.0
         for fold, terms in enumerate(of_folds):
             fitted, held = self._rows & (self._folds != fold), self._rows & (self._folds == fold)
             if not fitted.any():
                 continue
-            predicted = mean_of(fit(self._design(terms), y, fitted, link).linear[:, held], link)
-            low, high = y[:, fitted].min(axis=1)[:, None], y[:, fitted].max(axis=1)[:, None]
-            error += float(np.sum((y[:, held] - np.clip(predicted, low, high)) ** 2))
+            model = fit(self._design(terms), response.lines, fitted, response.link)
+            if response.indicators is None:
+                y = response.lines[0]
+                predicted = mean_of(model.linear[0], response.link)
+                predicted = np.clip(predicted, y[fitted].min(), y[fitted].max())
+            else:
+                y = response.indicators
+                predicted = _chances_of_levels(model.linear, y, fitted)
+            error += float(np.sum((y - predicted)[..., held] ** 2))
         return error
+
+
+def _chances_of_levels(
+    scores: np.ndarray, indicators: np.ndarray, fitted: np.ndarray
+) -> np.ndarray:
+    """Each level's chance in each row, by Fisher's discriminant on the least-squares scores.
+
+    The discriminant is too sure of itself unless the scores are normal, so it is tempered.
+    """
+    own, known = indicators[:, fitted], scores[:, fitted]
+    counts = own.sum(axis=1)
+    centres = own @ known.T / np.maximum(counts, 1)[:, None]
+    within = known - centres.T @ own
+    slopes = centres @ np.linalg.inv(within @ within.T / fitted.sum() + 1e-4 * np.eye(len(scores)))
+    log_odds = slopes @ scores - np.sum(slopes * centres, axis=1)[:, None] / 2
+
+    def chances(sureness: float) -> np.ndarray:
+        odds = (counts[:, None] + 1e-9) * np.exp(sureness * (log_odds - log_odds.max(axis=0)))
+        return odds / odds.sum(axis=0)
+
+    return min(map(chances, (1, 0.5, 0.25)), key=lambda one: np.sum((own - one[:, fitted]) ** 2))
 
 
 def _entries(held_out: _HeldOut, terms: Sequence[Term], total: float) -> list[Entry]:

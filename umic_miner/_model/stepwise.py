@@ -23,8 +23,9 @@ _MOST_ROUNDS = 6
 _SHAPES = 3  # of a column's term, for counting the choices; a step is one of many more
 _STEP_CHOICES = 10
 _RETRIED = 5  # after a term has entered, so many of the runners-up are tried again before the rest
-_REFITTED_LEVELS = 2
+_REFITTED_LEVELS = 3
 _ROWS_PER_SLOPE = 6
+_MOST_REFUSED = 8  # of the best offers; those after them promise even less
 _PAIRS_TRIED = 10
 _SHORTLIST_FLOATS = 10**6  # rows times columns that are tried in full; the rest were no promise
 _FEWEST_SHORTLISTED, _MOST_SHORTLISTED = 24, 128
@@ -112,9 +113,11 @@ class Stepwise:
     def _add_columns(self) -> None:
         while self._has_room():
             offers = sorted(filter(None, map(self._offer_of, self._shortlist())), reverse=True)
-            entered = False
-            while offers and self._has_room():
-                if self._enters(offers.pop(0).term, self.model):
+            entered, refused = False, 0
+            while offers and self._has_room() and refused < _MOST_REFUSED:
+                if not self._enters(offers.pop(0).term, self.model):
+                    refused += 1
+                else:
                     entered = True
                     again = (self._offer_of(offer.term.column) for offer in offers[:_RETRIED])
                     offers = sorted(filter(None, again), reverse=True)
@@ -140,7 +143,9 @@ class Stepwise:
         test = _ScoreTest(self.model, pool.lines, self._response.link, self._count)
         choices = _SHAPES * len(self._candidates)
         # Each level of a target pays for its own curve, so on few rows it gets only the simplest.
-        widest = max(self._count // (_ROWS_PER_SLOPE * len(self._response.lines)), len(pool.shapes[0]))
+        widest = max(
+            self._count // (_ROWS_PER_SLOPE * len(self._response.lines)), len(pool.shapes[0])
+        )
         sets = [(shape + pool.gap, choices) for shape in pool.shapes if len(shape) <= widest]
         if pool.gap:
             sets.append((pool.gap, choices))
@@ -178,7 +183,7 @@ class Stepwise:
         elif len(self._response.lines) == 1:
             tested = np.arange(len(base.design), len(larger.design))
             chi_square = min(chi_square, robust_chi_square(larger, tested))
-        elif term.partner is not None:
+        else:
             chi_square = min(chi_square, self._logistic_chi_square(base, larger))
         if (
             not degrees
@@ -190,7 +195,7 @@ class Stepwise:
         return True
 
     def _logistic_chi_square(self, base: Fit, larger: Fit) -> float:
-        """Least squares on a category's levels would take saturation for an interaction.
+        """Least squares on a category's levels mistakes saturation and rare levels for effects.
 
         So the levels that gain most are fitted again, each against the rest.
         """
