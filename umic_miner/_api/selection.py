@@ -271,7 +271,8 @@ def _screen(
 
 
 def _joined_labels(first: pd.Index, second: pd.Index) -> pd.Index:
-    if first.dtype == second.dtype:
+    # Appending objects would convert them to Arrow's text, which refuses a lone surrogate.
+    if first.dtype == second.dtype != object:
         return first.append(second)
     return pd.Index([*first, *second], dtype=object, tupleize_cols=False)
 

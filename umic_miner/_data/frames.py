@@ -1,6 +1,7 @@
 """The containers that users hand over, as pandas objects."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Set
 from typing import Any
@@ -15,6 +16,7 @@ from umic_miner._messages import listing
 # The kernels' integer entropies would overflow beyond this.
 MOST_ROWS = 2**30
 
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _TABLES = (
     "a DataFrame, a 2-D NumPy array, an Arrow table or stream, a Polars frame, a sparse matrix, "
     "AnnData or a dict of arrays"
@@ -150,7 +152,8 @@ def _frame_of(labels: Iterable[Hashable], columns: list[pd.Series]) -> pd.DataFr
     # Labels are set afterwards, so that repeated ones survive to be reported.
     frame = pd.DataFrame(dict(enumerate(columns)))
     names = list(labels)
-    all_text = all(isinstance(name, str) for name in names)
+    # pandas keeps text in Arrow, which refuses a lone surrogate.
+    all_text = all(isinstance(name, str) and not _SURROGATE.search(name) for name in names)
     frame.columns = pd.Index(names, dtype=None if all_text else object, tupleize_cols=False)
     return frame
 

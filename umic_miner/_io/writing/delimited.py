@@ -40,7 +40,7 @@ def write_delimited(
     return rows
 
 
-def _inert(column: pd.Series, separator: str) -> np.ndarray:
+def _inert(column: pd.Series, separator: str) -> pd.Series:
     if column.name in LIST_COLUMNS:
         column = column.map(lambda names: "; ".join(map(str, names)))
     codes, labels = labels_of(column)
@@ -48,7 +48,8 @@ def _inert(column: pd.Series, separator: str) -> np.ndarray:
     texts = [
         text if _NUMBER.fullmatch(text) else starts.sub("'", text) for text in map(str, labels)
     ]
-    return np.array([*texts, ""], dtype=object)[codes]
+    # As objects, since Arrow's text refuses a lone surrogate.
+    return pd.Series(np.array([*texts, ""], dtype=object)[codes], column.index, dtype=object)
 
 
 def _formula_starts(separator: str) -> re.Pattern[str]:
