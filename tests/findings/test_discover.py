@@ -324,3 +324,21 @@ def test_a_table_too_large_to_hold_is_refused_at_once():
     matrix = sparse.csc_array(([1.0], ([0], [0])), shape=(50_000_000, 2_000))
     with pytest.raises(MemoryError, match="As dense numbers"):
         um.discover(matrix)
+
+
+@pytest.mark.parametrize("memory", [1e4, 9e6])
+def test_a_lack_of_memory_names_options_that_discover_has(memory, monkeypatch):
+    monkeypatch.setattr("umic_miner._engine.resources.usable_memory", lambda: memory)
+    table = np.random.default_rng(0).normal(size=(60, 300))
+    with pytest.raises(MemoryError, match=r"needs over [1-9].*columns=") as error:
+        um.discover(pd.DataFrame(table).add_prefix("v"), max_q=1)
+    assert not re.search("top_k|min_score|alpha", str(error.value))
+
+
+def test_a_lone_surrogate_in_a_name(tmp_path):
+    name = "b\ud800"
+    table = {name if label == "b" else label: values for label, values in chain(200).items()}
+    table["sum"] = table[name] + table["noise"]
+    for options in ({}, {"target": name}, {"control": name}):
+        found = um.discover(table, output=tmp_path / "pairs.csv", **options)
+        assert "b\\ud800" in repr(found)

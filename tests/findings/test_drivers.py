@@ -36,7 +36,7 @@ def test_shares_and_effects_are_those_that_were_planted():
     np.testing.assert_allclose(found.drivers.together, [4 / 6, 5 / 6], atol=0.03)
     np.testing.assert_allclose(found.drivers.adds.cumsum(), found.drivers.together)
     effects = found.effects.query("column == 'x0'")
-    assert effects.rows.tolist() == [800] * 5
+    assert effects.rows.tolist() == [400, 800, 800, 800, 800, 400]
     np.testing.assert_allclose(effects.adjusted, 2 * effects.value.astype(float), atol=0.12)
     assert ((effects.low < effects.adjusted) & (effects.high < effects.adjusted + 0.15)).all()
     assert "echo could stand in for it" in said(found)
@@ -52,12 +52,13 @@ def test_without_a_target_the_tables_are_empty():
 
 def test_the_total_is_held_out_with_the_selection_inside():
     """The best of many columns fits a few rows better than it would fit new ones."""
-    totals = []
-    for seed in range(5):
-        table, noise = table_of(100, 70, seed)
-        found = um.discover(table.assign(y=0.7 * table.x0 + noise), target="y")
-        totals += found.drivers.together.tolist()[-1:] or [0]
-    assert 0.15 < np.mean(totals) < 0.49 / 1.49
+    tables = (table_of(100, 70, seed) for seed in range(3))
+    drivers = pd.concat(
+        um.discover(table.assign(y=0.7 * table.x0 + noise), target="y").drivers
+        for table, noise in tables
+    )
+    assert set(drivers.column) == {"x0"}
+    assert (drivers.together < drivers.alone - 0.05).all()
 
 
 def test_a_term_that_later_ones_make_needless_is_dropped():

@@ -8,7 +8,7 @@ import pytest
 
 from umic_miner._model import NO_COLUMN, Basis, remainder_in_cells, remainders
 from umic_miner._model.basis import critical_value
-from umic_miner._model.regression import fit
+from umic_miner._model.regression import _PENALTIES, fit
 from umic_miner._model.savings import Additive, Tabular
 
 stats = pytest.importorskip("scipy.stats")
@@ -127,5 +127,6 @@ def test_a_fit_solves_its_score_equations_on_its_own_rows(link):
         "logit": rng.random(2000) < 1 / (1 + np.exp(-linear)),
     }[link]
     model = fit(design, np.where(rows, y, 1.0)[None], rows, link)
-    np.testing.assert_allclose(design @ model.residuals[0], 0, atol=0.1)
+    ridge = _PENALTIES[link] * model.slopes[0] * [0, 1, 1]
+    np.testing.assert_allclose(design @ model.residuals[0], ridge, atol=0.1)
     np.testing.assert_allclose(model.slopes[0], [-1, 1, 0.5], atol=0.15)

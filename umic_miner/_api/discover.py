@@ -60,6 +60,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 _MOST_CAUSES = 10
+_BYTES_PER_CELL = 56  # the least: encoded twice, and sorted for the scan
 
 
 def discover(
@@ -216,7 +217,7 @@ def _tidied(
         roles[key] = "by"
     named, variables = {*chosen, *targets, *roles}, variable_count(data, frame)
     used = sorted(named.union(chosen or range(variables)) - set(excluded))
-    check_room(len(frame), len(used))
+    check_room(len(frame), len(used), _BYTES_PER_CELL)
     tidied = tidy(frame, used, named, roles)
     annotations = set(range(variables, frame.shape[1])) - named
     aside = sorted({*excluded, *tidied.identifiers, *annotations})

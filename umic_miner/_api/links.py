@@ -22,6 +22,8 @@ from umic_miner._engine import (
     Lagged,
     ListedPairs,
     QValues,
+    TooLarge,
+    in_bytes,
 )
 from umic_miner._findings import (
     STRENGTHS,
@@ -31,9 +33,11 @@ from umic_miner._findings import (
     q_values_of,
 )
 from umic_miner._measures import Scores
-from umic_miner._messages import kept_warnings
+from umic_miner._messages import kept_warnings, option
 
 ALPHA, C = 0.6, 15.0  # for any further measures, as in `scan`
+
+_LINK_COPIES = 4  # a link takes about so many times a scan's row, once it is judged
 
 
 def scored_columns(selection: Selection, tidied: Tidied, execution: Execution) -> Scored:
@@ -72,9 +76,20 @@ def score_links(
     """The scan's table with numbers for names; how many tests it stands for, the `unscored` pairs
     among them; and how many pairs it left out for each reason.
     """
-    plan, memory = request.plan()
-    sink = InMemory(plan, memory)
-    request.run(plan, sink)
+    try:
+        plan, memory = request.plan()
+        sink = InMemory(plan, memory / _LINK_COPIES)
+        request.run(plan, sink)
+    except TooLarge as error:
+        remedy = f"Name fewer columns in {option('columns', ...)}, or a {option('target', ...)}"
+        if request.scoring.min_score is None:
+            remedy += f", or lower {option('max_q')} below 1"
+        if len(scored.delays) > 1:
+            remedy += f", or try fewer {option('lags')}"
+        raise MemoryError(
+            f"Relating these columns needs over {in_bytes(error.needed)} of memory, and "
+            f"{in_bytes(error.available)} is left for it. {remedy}, or take a sample of the rows."
+        ) from None
     rows = sink.rankings[0].best()
     with kept_warnings() as more:
         request.warn_about_rows(lambda: (0, rows))

@@ -193,9 +193,9 @@ def _refuse_clashes(
             )
 
 
-def check_room(rows: int, columns: int) -> None:
+def check_room(rows: int, columns: int, bytes_per_cell: int = 8) -> None:
     """A sparse table may be small, and yet not fit once its columns are encoded."""
-    needed = 8 * rows * columns
+    needed = bytes_per_cell * rows * columns
     if needed > _SURELY_FITS and needed > (memory := usable_memory()):
         raise MemoryError(
             f"As dense numbers, {columns:,} columns of {rows:,} rows need {in_bytes(needed)} of "

@@ -12,6 +12,14 @@ from umic_miner._measures import BYTES_PER_CELL, Size, passes, seconds_per_pair,
 from umic_miner._messages import advice, option, warn
 
 
+class TooLarge(MemoryError):
+    """A scan that cannot fit. A call with other options than `scan`'s words its own error."""
+
+    def __init__(self, message: str, needed: float = 0, available: float = 0) -> None:
+        super().__init__(message)
+        self.needed, self.available = needed, available
+
+
 class WorkingMemory(NamedTuple):
     """The bytes that scoring takes in one process, besides the sorted columns."""
 
@@ -41,12 +49,14 @@ def check_working_memory(measures: Sequence[str], size: Size, columns: int, thre
     needed = columns * (BYTES_PER_CELL + 16) * size.points + shared + threads * per_thread
     if needed > (memory := usable_memory()):
         uses_c = WorkingMemory.of(measures, size._replace(c=1), 0, 1).per_thread < per_thread
-        raise MemoryError(
+        raise TooLarge(
             f"Scoring {columns:,} columns of {size.points:,} rows on grids of up to "
             f"{size.budget:,} cells needs about {in_bytes(needed)} of memory, and there is "
             f"{in_bytes(memory)}. Use {option('alpha', 'auto')} or a smaller {option('alpha')}, "
             f"{('a smaller ' + option('c') + ', ') * uses_c}fewer columns or rows, or a lower "
-            f"{option('n_jobs')}."
+            f"{option('n_jobs')}.",
+            needed,
+            memory,
         )
     return memory - needed
 
@@ -65,9 +75,11 @@ def check_result_memory(plan: Plan, rows: int, memory: float) -> None:
     otherwise = f"use {advice('scan_to_parquet', '-o FILE')} to write them all to disk"
     if plan.unit == "triple":
         otherwise = f"narrow the scan with {option('target')} or {option('columns')}"
-    raise MemoryError(
+    raise TooLarge(
         f"{subject} about {in_bytes(needed)} of memory, and {in_bytes(memory)} is left for it. "
-        f"Pass {keep} to keep only the best rows, or {otherwise}."
+        f"Pass {keep} to keep only the best rows, or {otherwise}.",
+        needed,
+        memory,
     )
 
 

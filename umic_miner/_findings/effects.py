@@ -54,7 +54,7 @@ class Effects:
     def of(self, variable: int) -> Effect | None:
         """None if the variable has no two groups of enough rows."""
         column = self._variables.encoded(variable)
-        groups = self._groups(column, thresholds.EFFECT_VALUES, thresholds.EFFECT_LEVELS)
+        groups = self._groups(column, thresholds.EFFECT_CUTS, thresholds.EFFECT_LEVELS)
         if len(groups.values) < 2:
             return None
         outcome = self._outcome(groups.codes)
@@ -130,7 +130,7 @@ class Effects:
     def _three_groups(self, variable: int) -> _Groups:
         """A category's commonest levels, or a number's thirds."""
         column = self._variables.encoded(variable)
-        groups = self._groups(column, 3, 3, most=3, with_gaps=False)
+        groups = self._groups(column, (1 / 3, 2 / 3), 3, most=3, with_gaps=False)
         is_cut = column.kind != "nominal" and len(np.unique(column.values[groups.codes >= 0])) > 3
         if is_cut and len(groups.texts) > 1:
             return groups._replace(texts=list(_THIRDS[len(groups.texts)]))
@@ -139,18 +139,18 @@ class Effects:
     def _groups(
         self,
         column: Encoded,
-        parts: int,
+        cuts: Sequence[float],
         most_values: int,
         *,
         most: int = MOST_LEVELS - 1,
         with_gaps: bool = True,
     ) -> _Groups:
-        """The rows with each level, or in each of some equal parts of a number's ranks."""
+        """The rows with each level, or between some cuts in a number's ranks."""
         values, sample = in_order_of_labels(column), self._variables.rows
         rows = np.flatnonzero(self._known & ~np.isnan(values))
         distinct, codes, counts = np.unique(values[rows], return_inverse=True, return_counts=True)
         if column.kind != "nominal" and len(distinct) > most_values:
-            codes = ((counts.cumsum() - counts / 2) * parts // len(rows)).astype(np.intp)[codes]
+            codes = np.searchsorted(cuts, (counts.cumsum() - counts / 2) / len(rows))[codes]
         every = np.full(len(values), -1)
         every[rows] = codes
         sizes = np.bincount(every[sample] + 1)[1:]

@@ -19,7 +19,7 @@ from umic_miner._findings.records import Equation, Note, Relationship, Story
 from umic_miner._findings.relationships import relationship_of
 from umic_miner._findings.scored import STRENGTHS, Scored
 from umic_miner._findings.sentences import direction_of_twin
-from umic_miner._messages import listing, option
+from umic_miner._messages import listing, option, printable
 from umic_miner._model import NO_COLUMN
 
 _CONSIDERED = 2000  # of the first pairs, for the first screen
@@ -180,7 +180,7 @@ def _leaks(graph: Graph) -> Iterator[Note]:
         for target in {formula.column, *formula.terms}.intersection(scored.targets):
             message = (
                 f"The target {labels[target]!r} follows from a formula, which is a likely leak: "
-                f"{formula.text(list(map(str, labels)))}. If those columns are known only with "
+                f"{printable(formula.text(list(map(str, labels))))}. If those columns are known only with "
                 f"the target, name them in {option('exclude', ...)}."
             )
             yield Note(labels[target], "leak", message)

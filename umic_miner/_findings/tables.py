@@ -8,6 +8,7 @@ import pandas as pd
 
 from umic_miner._findings.families import Family
 from umic_miner._findings.records import Equation, Explained, Note
+from umic_miner._messages import printable
 
 _DRIVERS = {"target": object, "column": object, "partner": object}
 _DRIVERS |= dict.fromkeys(["alone", "adds", "together"], np.float64)
@@ -74,7 +75,7 @@ def formulas(equations: Sequence[Equation] = ()) -> pd.DataFrame:
     rows = [
         {
             "column": one.columns[0],
-            "formula": one.template.format(*map(str, one.columns)),
+            "formula": printable(one.template.format(*map(str, one.columns))),
             "terms": list(one.columns[1:]),
             "share": 1 - one.broken / one.rows,
         }

@@ -55,8 +55,8 @@ TELLING_MEDIANS = 0.2  # of the interquartile range; closer medians would not sh
 LEAKING_GAPS = 0.5  # the share of a target that the mere absence of a value explains
 NEAR_COPY = 0.9  # the share of a driver that another column explains, to stand in for it
 ENTANGLED = 0.95  # the share of a driver that the others explain, so that it hardly varies alone
-EFFECT_VALUES = 5  # of a number: the middle of each fifth of the rows
-EFFECT_LEVELS = 8  # a number with at most so many values has an effect at each
+EFFECT_CUTS = (0.1, 0.3, 0.5, 0.7, 0.9)  # of a number's ranks; a threshold often lies in a tail
+EFFECT_LEVELS = 12  # a number with at most so many values has an effect at each
 FEWEST_EFFECT_ROWS = 3
 QUOTED_ROWS = 0.01  # of the rows, and at least ten; a rarer level is not quoted in a sentence
 

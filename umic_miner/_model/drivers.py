@@ -90,8 +90,10 @@ def explain_target(
     terms = terms[:kept]
     if total <= 0:
         return TargetModel(target, scale, [], always)
-    features = list(dict.fromkeys([*always, *features_of(terms)]))
-    return TargetModel(target, scale, _entries(held_out, terms, total), features)
+    entries = _entries(held_out, terms, total)
+    entered = {entry[:2] for entry in entries}
+    features = features_of(term for term in terms if term[:2] in entered)
+    return TargetModel(target, scale, entries, list(dict.fromkeys([*always, *features])))
 
 
 def _responses(basis: Basis, target: int, has_units: bool) -> dict[Scale, Response]:
@@ -238,7 +240,8 @@ def _entries(held_out: _HeldOut, terms: Sequence[Term], total: float) -> list[En
     for own in groups:
         so_far += own
         running.append(held_out.share([so_far] * FOLDS))
-    shares = np.maximum.accumulate(np.maximum(running, 1e-9))
+    count = int(np.argmax(running)) + 1  # the last ones may add nothing in held-out rows
+    groups, shares = groups[:count], np.maximum.accumulate(np.maximum(running[:count], 1e-9))
     shares *= min(total / shares[-1], 1)
     return [
         Entry(own[0].column, own[0].partner, max(held_out.share([own] * FOLDS), 0.0), together)

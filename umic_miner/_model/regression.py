@@ -8,9 +8,10 @@ import numpy as np
 Link = Literal["identity", "log", "logit"]
 
 # Ridge penalties on standardised features. The logit's keeps a perfect split finite.
-_PENALTIES = {"identity": 1e-6, "log": 1e-6, "logit": 0.05}
+_PENALTIES = {"identity": 1e-6, "log": 1e-6, "logit": 0.3}
 _MOST_STEPS = 25
-_SETTLED = 1e-3  # the fall in deviance that is worth another step
+_LARGEST_START = 8  # log odds; from further out, the first step overshoots
+_SETTLED = 1e-2  # the fall in deviance that is worth another step
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def fit(
     if start is None:
         average = np.clip(y[0, rows].mean(), 1e-6, None if link == "log" else 1 - 1e-6)
         start = np.full(y.shape, np.log(average if link == "log" else average / (1 - average)))
-    linear, slopes, loss = start, None, np.inf
+    linear, slopes, loss = np.clip(start, -_LARGEST_START, _LARGEST_START), None, np.inf
     for _ in range(_MOST_STEPS):
         mean = mean_of(linear, link)
         weights = slope_of(mean[0], link) * rows

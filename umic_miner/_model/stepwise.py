@@ -23,7 +23,7 @@ _MOST_ROUNDS = 6
 _SHAPES = 3  # of a column's term, for counting the choices; a step is one of many more
 _STEP_CHOICES = 10
 _RETRIED = 5  # after a term has entered, so many of the runners-up are tried again before the rest
-_REFITTED_LEVELS = 3
+_FEWEST_REFITTED_LEVELS, _MOST_REFITTED_ROWS = 3, 5000
 _ROWS_PER_SLOPE = 6
 _MOST_REFUSED = 8  # of the best offers; those after them promise even less
 _PAIRS_TRIED = 10
@@ -86,7 +86,7 @@ class Stepwise:
         return self.terms
 
     def _fit(self, design: np.ndarray, like: Fit | None = None) -> Fit:
-        start = None if like is None else np.clip(like.linear, -6, 6)
+        start = None if like is None else like.linear
         return fit(design, self._response.lines, self._rows, self._response.link, start)
 
     def _set_terms(self, terms: list[Term]) -> None:
@@ -161,7 +161,7 @@ class Stepwise:
         chi_square, degrees, fall = test.of(lines)
         surplus = chi_square - float(self._critical(degrees, term))
         # A logistic model's score test is only a guide to its likelihood ratio.
-        slack = 0.5 if self._response.link == "logit" else 0.0
+        slack = 0.3 if self._response.link == "logit" else 0.0
         if (
             not degrees
             or surplus < -slack * chi_square
@@ -183,7 +183,7 @@ class Stepwise:
         elif len(self._response.lines) == 1:
             tested = np.arange(len(base.design), len(larger.design))
             chi_square = min(chi_square, robust_chi_square(larger, tested))
-        else:
+        elif term.partner is not None or self._count <= _MOST_REFITTED_ROWS:
             chi_square = min(chi_square, self._logistic_chi_square(base, larger))
         if (
             not degrees
@@ -201,23 +201,28 @@ class Stepwise:
         """
         assert self._response.indicators is not None
         gains = self._response.indicators @ (larger.linear - base.linear).T
-        levels = np.argsort(-np.sum(gains**2, axis=1), kind="stable")[:_REFITTED_LEVELS]
-        return sum(
-            fit(base.design, level, self._rows, "logit").deviance
-            - fit(larger.design, level, self._rows, "logit").deviance
-            for level in self._response.indicators[levels, None]
-        )
+        levels = np.argsort(-np.sum(gains**2, axis=1), kind="stable")
+        levels = levels[: max(_MOST_REFITTED_ROWS // self._count, _FEWEST_REFITTED_LEVELS)]
+        rows = np.flatnonzero(self._rows)[:_MOST_REFITTED_ROWS]
+        every, total = np.ones(len(rows), bool), 0.0
+        for level in self._response.indicators[levels][:, None, rows]:
+            without = fit(base.design[:, rows], level, every, "logit")
+            start = without.linear
+            total += without.deviance
+            total -= fit(larger.design[:, rows], level, every, "logit", start).deviance
+        return total
 
     def _add_interactions(self) -> None:
         if len(self._candidates) + len(self._fixed) < 2 or not self._has_room():
             return
         bends = self._bends()
-        found = [self._interaction_of(pair, bends) for pair in self._pairs_to_try()]
-        for offer, _ in sorted(filter(None, found), key=lambda one: one[0], reverse=True):
+        trials = [self._interaction_of(pair, bends) for pair in self._pairs_to_try()]
+        for offer, _ in sorted(filter(None, trials), key=lambda trial: trial[0], reverse=True):
             assert offer.term.partner is not None
             again = self._interaction_of((offer.term.column, offer.term.partner), bends)
             if again is not None and self._has_room():
-                self._enters(again[0].term, again[1])
+                base = self._fit(np.vstack([self.model.design, again[1]]), self.model)
+                self._enters(again[0].term, base)
 
     def _bends(self) -> np.ndarray:
         """Squares and cubes of the additive fit, as in Tukey's (1949) test of non-additivity."""
@@ -254,8 +259,8 @@ class Stepwise:
 
     def _interaction_of(
         self, pair: tuple[int, int], bends: np.ndarray
-    ) -> tuple[_Offer, Fit] | None:
-        """The pair's most promising products, and the model with their factors to test them on."""
+    ) -> tuple[_Offer, np.ndarray] | None:
+        """The pair's most promising products, and the factors and bends that they must add to."""
         inside = self._columns_inside()
         # Most interactions are between columns that matter anyway, so those have a lower bar.
         among = [len(inside) if column in inside else len(self._candidates) for column in pair]
@@ -277,7 +282,7 @@ class Stepwise:
         ]
         if (best := max(filter(None, offers), default=None)) is None:
             return None
-        return best, self._fit(np.vstack([self.model.design, lines[own]]), self.model)
+        return best, lines[own]
 
     def _drop_needless(self) -> None:
         while self.terms:
@@ -296,18 +301,18 @@ class Stepwise:
         own = [1 + self._features.index(one) for one in term.features if one not in needed]
         if not own:
             return -np.inf
-        if self._response.link == "logit":  # Wald's test fails where a term splits the rows cleanly
-            smaller = self._fit(np.delete(self.model.design, own, axis=0), self.model)
-            fall = chi_square = smaller.deviance - self.model.deviance
-        else:
-            slopes = self.model.slopes[:, own]
-            lost = slopes @ np.linalg.solve(self.model.inverse[np.ix_(own, own)], slopes.T)
-            fall = float(np.trace(lost))
+        # The bar is half of that to enter, so that no term goes in and out by turns.
+        bar, least_fall = float(self._critical(len(own), term)) / 2, self._least_fall(term) / 2
+        slopes = self.model.slopes[:, own]
+        lost = slopes @ np.linalg.solve(self.model.inverse[np.ix_(own, own)], slopes.T)
+        fall = chi_square = float(np.trace(lost))
+        if self._response.link != "logit":
             left = self.model.residuals @ self.model.residuals.T
             chi_square = (self._count - len(self._features)) * _log_ratio(left + lost, left)
-        # The bar is half of that to enter, so that no term goes in and out by turns.
-        bar = float(self._critical(len(own), term))
-        return min(chi_square / bar, fall / self._least_fall(term)) - 0.5
+        elif fall < max(bar, least_fall):  # Wald's test fails where a term splits the rows cleanly
+            smaller = self._fit(np.delete(self.model.design, own, axis=0), self.model)
+            fall = chi_square = smaller.deviance - self.model.deviance
+        return min(chi_square / bar, fall / least_fall) - 1
 
 
 class _ScoreTest:

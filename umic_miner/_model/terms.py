@@ -14,7 +14,7 @@ import numpy as np
 from umic_miner._model.basis import Basis
 
 _STEPS = np.array([2, 5, 10, 15, 20, 30, 40, 50, 60, 70, 80, 85, 90, 95, 98]) / 100
-_FEWEST_ROWS_BEYOND_A_STEP = 5
+_FEWEST_ROWS_BEYOND_A_STEP = 15  # among many columns, some step fits a handful of rows by chance
 _CACHED_FLOATS = 2**25
 _PRODUCTS_IN_A_SEARCH = 4e9  # multiplications, about a fifth of a second
 _SEARCHED_FEATURES = 3  # of each column
