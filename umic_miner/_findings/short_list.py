@@ -178,9 +178,10 @@ def _leaks(graph: Graph) -> Iterator[Note]:
             yield Note(labels[twin.column], "leak", message)
     for formula in graph.formulas:
         for target in {formula.column, *formula.terms}.intersection(scored.targets):
+            text = printable(formula.text(list(map(str, labels))))
             message = (
                 f"The target {labels[target]!r} follows from a formula, which is a likely leak: "
-                f"{printable(formula.text(list(map(str, labels))))}. If those columns are known only with "
+                f"{text}. If those columns are known only with "
                 f"the target, name them in {option('exclude', ...)}."
             )
             yield Note(labels[target], "leak", message)

@@ -42,7 +42,7 @@ def write_delimited(
 
 def _inert(column: pd.Series, separator: str) -> pd.Series:
     if column.name in LIST_COLUMNS:
-        column = column.map(lambda names: "; ".join(map(str, names)))
+        column = pd.Series(["; ".join(map(str, names)) for names in column], column.index, object)
     codes, labels = labels_of(column)
     starts = _formula_starts(separator)
     texts = [
