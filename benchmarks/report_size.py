@@ -26,13 +26,16 @@ DRAWN = """() => new Promise(done =>
 
 
 def results() -> Iterator[tuple[str, pd.DataFrame, object]]:
-    """Each table with what `discover` finds in it, and WHO with its scan too."""
+    """Each table with what `discover` finds in it, and scans of WHO and of 20,422 genes."""
     folder = Path(os.environ["UMIC_REFERENCE_DIR"], "data")
     for file in ("churn.csv.gz", "WHO.csv", "bfi.csv.gz", "flights.parquet"):
         name, table = file.partition(".")[0], um.read_table(folder / file)
         yield f"{name}, `discover`", table, um.discover(table, progress=False)
         if name == "WHO":
             yield f"{name}, `scan`", table, um.scan(table, progress=False)
+    genes = um.read_table(folder / "GSE34914.csv", header=False, transpose=True)
+    pairs = um.scan(genes, measures="spearman", top_k=200_000, progress=False)
+    yield "GSE34914, `scan`", genes, pairs
 
 
 def seconds_to_open(browser: Browser, file: Path) -> float:

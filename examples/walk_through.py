@@ -5,8 +5,8 @@ from three cultivators. Install the extras with `pip install ".[plot,sklearn]"`,
 
     python examples/walk_through.py
 
-It writes wine-pairs.png, wine-grids.png, wine-heatmap.png and wine-report.html to the working
-folder.
+It writes wine-pairs.png, wine-drivers.png, wine-grids.png, wine-heatmap.png and wine-report.html to
+the working folder.
 """
 
 from sklearn.datasets import load_wine
@@ -30,6 +30,10 @@ found = um.discover(labelled)
 print(found)
 plot.top_pairs(labelled, found, top=6).savefig("wine-pairs.png", dpi=80)
 um.report(labelled, found, "wine-report.html", title="Chemistry of 178 wines")
+
+# With a target: the columns that drive it, and the effect of each.
+explained = um.discover(labelled, target="alcohol")
+plot.drivers(labelled, explained).savefig("wine-drivers.png")
 
 # 2. Score every pair. The two strongest are nearly straight lines, which correlation finds too.
 pairs = um.scan(measurements)

@@ -177,7 +177,7 @@ def test_findings_are_titled_with_their_sentences_and_drawn_without_gap_codes():
         [ax] = plot.top_pairs(table, result).axes
         assert " ".join(ax.get_title().split()).startswith("1. outcome rises with c0")
         assert np.array_equal(ax.collections[0].get_offsets(), table[table["c0"] >= 0].iloc[:, :2])
-    assert plot.heatmap(found).images[0].get_array().tolist() == [[found.pairs["strength"][0]]]
+    assert plot.heatmap(found).images[0].get_array().tolist() == [[found.pairs["r2"][0]]]
 
 
 def test_a_figure_that_a_notebook_has_shown_is_not_shown_again(monkeypatch):

@@ -167,6 +167,38 @@ def test_groups_and_second_tables_use_their_own_rows(content_of):
     assert max(content["heatmaps"][0]["hundredths"]) == round(100 * pairs["mic"].max())
 
 
+@pytest.mark.parametrize("label", [None, np.nan])
+def test_a_column_may_be_labelled_as_missing(content_of, label):
+    table = planted(60, 2, 1).set_axis(pd.Index([label, "b"], dtype=object), axis=1)
+    for result in (um.scan(table), um.discover(table)):
+        content = content_of(table, result)
+        assert names_of(content, content["pairs"][0]) == (str(label), "b")
+
+
+def test_twenty_thousand_long_names_stay_under_five_megabytes(content_of, tmp_path):
+    names = [f"{'a long description, ' * 4}of gene {at}" for at in range(20_000)]
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(12, 20_000)), columns=names)
+    pairs = pd.DataFrame({"x": names[::2], "y": names[1::2], "r2": np.linspace(1, 0, 10_000)})
+    content = content_of(table, pairs, top=20)
+    assert (tmp_path / "report.html").stat().st_size < 2.5e6  # which leaves half for pictures
+    assert len(content["columns"]) + content["unheldColumns"] == 20_000
+
+
+def test_groups_that_differ_are_coloured_under_their_own_values(content_of):
+    rng = np.random.default_rng(0)
+    site, x = np.repeat([10, 20], 150), rng.normal(size=300)
+    table = {"site": site, "x": x, "y": np.where(site == 10, x, -x) + rng.normal(0, 0.5, 300)}
+    content = content_of(table, um.discover(table, by="site"))
+    [card] = content["opening"][0]["cards"]
+    assert card["picture"]["legend"] == {"title": "site", "entries": [["10", 0], ["20", 1]]}
+    lines = [mark for mark in card["picture"]["marks"] if mark.get("style") == "line"]
+    rises = [np.diff(positions(content, line["y"][0])).min() > 0 for line in lines]
+    assert rises == [True, False]
+    assert "group 10" not in json.dumps(content)
+    assert ["by", "site"] in content["options"]
+    assert "control" not in dict(content["options"])
+
+
 def test_a_failure_leaves_the_earlier_page(tmp_path):
     table, file = planted(40, 3, 1), tmp_path / "report.html"
     pairs = um.scan(table)

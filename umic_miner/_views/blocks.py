@@ -16,6 +16,7 @@ class Blocks(NamedTuple):
     scores: np.ndarray  # NaN for pairs that are not in the table
     symmetric: bool
     limits: tuple[float, float]  # of the colour scale
+    positions: np.ndarray  # of the table's rows that it shows
     cut: str  # says what was left out, if anything was
 
 
@@ -39,8 +40,10 @@ def blocks_of(ranked: Ranked, measure: str, most: int) -> Blocks:
     if len(rows) < len(columns):  # names read best down the side
         row_names, column_names, matrix = column_names, row_names, matrix.T
     kept, total = (shape[0], counts[0]) if symmetric else (sum(shape), sum(counts))
-    cut = f"{kept:,} of {total:,} columns: those in the strongest pairs" * (kept < total)
-    return Blocks(row_names, column_names, matrix, symmetric, _limits(measure, matrix), cut)
+    cut = f"{kept:,} of {total:,} columns: those in the strongest pairs" if kept < total else ""
+    return Blocks(
+        row_names, column_names, matrix, symmetric, _limits(measure, matrix), order[shown], cut
+    )
 
 
 def _number_names(

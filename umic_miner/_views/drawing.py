@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from umic_miner._views.pictures import Picture, Ranks, bare_points, picture_of, suits_points
+from umic_miner._findings import records
+from umic_miner._views.pictures import Groups, Picture, Ranks, bare_points, picture_of, suits_points
 from umic_miner._views.points import Overlay, Points, winning_grids
 
 
@@ -25,8 +26,15 @@ class Drawing(NamedTuple):
     grids: dict[str, Overlay]
 
 
-def drawing_of(points: Points, style: Style, *, turned: bool = False) -> Drawing:
-    """If `turned`, x goes on the vertical side."""
+def drawing_of(
+    points: Points,
+    style: Style,
+    *,
+    turned: bool = False,
+    rate: records.Rate | None = None,
+    groups: Groups | None = None,
+) -> Drawing:
+    """If `turned`, x goes on the vertical side. `rate` and `groups` are for `picture_of`."""
     wanted = style.grids if suits_points(points) or not style.suited else ()
     # Several grids can tie, so they are found the way round that was scored.
     grids = winning_grids(points, wanted, style.alpha, style.c)
@@ -34,5 +42,6 @@ def drawing_of(points: Points, style: Style, *, turned: bool = False) -> Drawing
         points = points.transposed()
         grids = {measure: grid.transposed() for measure, grid in grids.items()}
     no_grid_fits = bool(wanted) and not grids
-    draw = picture_of if style.suited or no_grid_fits else bare_points
-    return Drawing(points, draw(points, style.ranks), grids)
+    if style.suited or no_grid_fits:
+        return Drawing(points, picture_of(points, style.ranks, rate, groups), grids)
+    return Drawing(points, bare_points(points, style.ranks), grids)

@@ -23,10 +23,3 @@ def wrapped(name: str, width: int, most_lines: int) -> str:
         lines.append(rest[:end].rstrip())
         rest = rest[end:]
     return "\n".join([*lines, *told_apart([rest], width)])
-
-
-def wrapped_apart(names: list[str], width: int, most_lines: int) -> list[str]:
-    """Wrap names that are shown together, and keep them different from each other."""
-    return [
-        wrapped(name, width, most_lines + 2) for name in told_apart(names, width * most_lines - 8)
-    ]

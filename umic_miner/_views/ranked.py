@@ -14,7 +14,7 @@ from umic_miner._data import (
     record_of,
     score_columns,
 )
-from umic_miner._findings import STRENGTHS, Findings
+from umic_miner._findings import STRENGTHS, Findings, story_of
 from umic_miner._measures import is_signed
 
 
@@ -23,6 +23,7 @@ class Ranked:
 
     def __init__(self, result: pd.DataFrame | Findings) -> None:
         self.found = result if isinstance(result, Findings) else None
+        self.story = None if self.found is None else story_of(self.found)
         pairs = result.pairs if isinstance(result, Findings) else result
         check_result(pairs)
         if "z" in pairs.columns:
@@ -51,6 +52,15 @@ class Ranked:
         return bool(self.options.get("target"))
 
     @property
+    def by(self) -> list[str]:
+        """The columns whose groups `discover` compared. Its options list them as controls."""
+        return self.record.get("tidied", {}).get("groups", [])
+
+    @property
+    def controls(self) -> list[str]:
+        return [name for name in self.options.get("control") or [] if name not in self.by]
+
+    @property
     def two_sided(self) -> bool:
         """Whether x and y come from different sets of columns."""
         return self.has_target or bool(self.options.get("other"))
@@ -74,7 +84,7 @@ class Ranked:
     def numbered(self) -> tuple[np.ndarray, pd.Index]:
         """The numbers of each row's x and y, and the labels that they number."""
         both = pd.concat([self.table["x"], self.table["y"]], ignore_index=True)
-        codes, labels = both.factorize()
+        codes, labels = both.factorize(use_na_sentinel=False)
         return codes.reshape(2, -1).T, labels
 
     def scores(self, measure: str) -> np.ndarray:

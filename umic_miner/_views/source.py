@@ -9,13 +9,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from umic_miner._data import Encoded, aligned_tables, split_groups
+from umic_miner._data import Encoded, aligned_tables, as_frame, split_groups
 from umic_miner._data.transforms import ScoredPair, recorded_transform
-from umic_miner._findings import as_scored, relationship_of, response_is_x, sentences
+from umic_miner._findings import as_scored, records, relationship_of, response_is_x
 from umic_miner._io.writing import as_written
-from umic_miner._messages import option, printable, suggestion, warn
+from umic_miner._messages import option, suggestion, warn
 from umic_miner._views.drawing import Drawing, Style, drawing_of
-from umic_miner._views.pictures import reads_better_turned
+from umic_miner._views.pictures import (
+    COLOURS,
+    Groups,
+    Picture,
+    agreement,
+    can_colour,
+    driver_picture,
+    groups_of,
+    reads_better_turned,
+)
 from umic_miner._views.points import Points, encoded_to_draw, points_of
 from umic_miner._views.ranked import Ranked
 from umic_miner._views.scale import Variable, variable_of
@@ -32,7 +41,7 @@ class Source:
             raise ValueError(
                 f"These pairs come from two tables; pass the second one as {option('other', ...)}."
             )
-        self._ranked = ranked
+        self._ranked, self._data = ranked, data
         with _quietly():
             scored = as_scored(data, ranked.table) if ranked.has_findings else data
             self.frame, second = aligned_tables(scored, other)
@@ -42,30 +51,90 @@ class Source:
             self._transform = recorded_transform(self.frame, ranked.options)
         self._warned = False
 
-    def drawing(self, row: Mapping[str, Any], style: Style) -> Drawing:
-        """A row of the result, with the target, or else what is explained, on the vertical side."""
+    def drawing(
+        self, row: Mapping[str, Any], style: Style, record: records.Relationship | None = None
+    ) -> Drawing:
+        """A row of the result, with the target, or else what is explained, on the vertical side.
+
+        A finding comes with the `record` that its sentence tells.
+        """
         points = self._points(row)
+        rate = record.detail if record and isinstance(record.detail, records.Rate) else None
         turned = self._ranked.has_target or (style.suited and reads_better_turned(points))
-        if turned is None:
+        if record and (rate or turned is None):
+            turned = as_written(record.response) == as_written(row["x"])
+        elif turned is None:
             turned = response_is_x(row, points.x.column, points.y.column)
-        drawing = drawing_of(points, style, turned=turned)
+        # The result does not record the lags at which the given columns were taken.
+        shows_reversal = record and record.reverses and "lag" not in row
+        groups = self._reversing(points, record.given) if record and shows_reversal else None
+        drawing = drawing_of(points, style, turned=turned, rate=rate, groups=groups)
         self._compare(row, drawing)
+        if record and self._is_adjusted:
+            key = " ".join([*_cautions(record, points), drawing.picture.key])
+            drawing = drawing._replace(picture=drawing.picture._replace(key=key))
         return drawing
 
-    def sentence(self, row: Mapping[str, Any]) -> str:
-        """What a row of findings says, in words and numbers."""
+    def difference_drawing(self, row: Mapping[str, Any], style: Style) -> Drawing:
+        """A row of `differences`, coloured by group. Groups alone call for no adjustment."""
+        is_raw = not (self._ranked.controls or self._ranked.options.get("time"))
+        points = self._points(row, raw=is_raw)
+        labels, rows_of_groups = self._own_groups
+        names = [", ".join(map(str, one)) if isinstance(one, tuple) else str(one) for one in labels]
+        # The group that differs, and then the largest.
+        order = sorted(
+            range(len(names)), key=lambda at: (labels[at] != row["group"], -len(rows_of_groups[at]))
+        )[:COLOURS]
+        codes = np.full(len(self.frame), -1)
+        for colour, at in enumerate(sorted(order)):
+            codes[rows_of_groups[at]] = colour
+        shown = [names[at] for at in sorted(order)]
+        groups = Groups(", ".join(self._ranked.by), shown, codes[points.entries])
+        turned = self._ranked.has_target or bool(reads_better_turned(points))
+        return drawing_of(
+            points, style, turned=turned, groups=groups if can_colour(points) else None
+        )
+
+    def driver_picture(self, target: records.Explained, driver: records.Driver) -> Picture | None:
+        kind = self._xs.encoded(target.target).kind if target.has_units else "number"
+        return driver_picture(target, driver, kind)
+
+    def relationship(self, row: Mapping[str, Any]) -> records.Relationship:
+        """The record of a row of findings, from which its sentence and its picture are made."""
         scored, raw = (self._xs.encoded(row["x"]), self._ys.encoded(row["y"])), None
         if self._transform is not None:
-            raw = scored if self._transform.adjusts else None
+            raw = scored if self._is_adjusted else None
             scored = self._transformed(row)[:2]
-        record = relationship_of(row, scored, raw, target=self._ranked.has_target)
-        return printable(sentences.relationship_sentence(record))
+        return relationship_of(row, scored, raw, target=self._ranked.has_target)
 
     def row_names(self, rows: np.ndarray) -> list[str]:
         """What the table's owner calls these rows."""
         labels = self._row_labels.take(rows)
         levels = (labels.get_level_values(level) for level in range(labels.nlevels))
         return [", ".join(parts) for parts in zip(*map(_spelled, levels), strict=True)]
+
+    @property
+    def _is_adjusted(self) -> bool:
+        return self._transform is not None and self._transform.adjusts
+
+    @functools.cached_property
+    def _own_groups(self) -> tuple[list[Hashable], list[Any]]:
+        """The groups of `discover` and their rows, by the values that the table itself has."""
+        keys = [self._xs.position(name) for name in self._ranked.by]
+        with _quietly():
+            labels, rows = split_groups(as_frame(self._data), keys)
+        assert labels is not None
+        return labels.tolist(), rows
+
+    def _reversing(self, points: Points, given: Iterable[Hashable]) -> Groups | None:
+        """The groups of that given column within which the reversal shows best."""
+        if not can_colour(points):
+            return None
+        # A CSV file holds several names as one text.
+        present = [label for label in given if as_written(label) in self._xs.positions]
+        choices = (groups_of(str(label), self._xs.variable(label), points) for label in present)
+        scored = [(agreement(points, groups), groups) for groups in choices if groups]
+        return min(scored, key=lambda choice: choice[0])[1] if scored else None
 
     @functools.cached_property
     def _row_labels(self) -> pd.Index:
@@ -82,15 +151,19 @@ class Source:
                 return pd.Index(names)
         return frame.index
 
-    def _points(self, row: Mapping[str, Any]) -> Points:
+    def _points(self, row: Mapping[str, Any], *, raw: bool = False) -> Points:
         x, y = row["x"], row["y"]
         among = self._rows_of(row["group"]) if self._ranked.grouped else slice(None)
-        if self._transform is None:
+        if self._transform is None or raw:
             variables = self._xs.variable(x), self._ys.variable(y)
             return points_of(variables, (str(x), str(y)), among=among)
         pair = self._transformed(row)
         variables = variable_of(pair.x), variable_of(pair.y)
-        points = points_of(variables, (str(x), str(y)), (pair.x_phrase, pair.y_phrase), among)
+        remarks = [pair.x_phrase, pair.y_phrase]
+        for side, column in enumerate(pair[:2]):
+            if self._is_adjusted and column.kind == "nominal":
+                remarks[side] = remarks[side].replace(self._transform.phrase, "not adjusted", 1)
+        points = points_of(variables, (str(x), str(y)), (remarks[0], remarks[1]), among)
         return points._replace(rows=np.stack([pair.x_rows, pair.y_rows])[:, points.entries])
 
     def _transformed(self, row: Mapping[str, Any]) -> ScoredPair:
@@ -130,6 +203,17 @@ class Source:
                 "so the pictures may not match the scores. Pass the data that was scanned, and a "
                 "result that still has its attrs."
             )
+
+
+def _cautions(record: records.Relationship, points: Points) -> Iterator[str]:
+    """What the reader of an adjusted pair's picture must know."""
+    if points.x.unordered and points.y.unordered:
+        yield "Raw counts: categories are not adjusted."
+    detail = record.detail
+    if isinstance(detail, records.Leaning | records.Contrast) and detail.event is not None:
+        yield f"Higher {record.response} means {detail.event}."
+    if isinstance(detail, records.Leaning) and detail.value is not None:
+        yield f"Higher {record.driver} means {detail.value}."
 
 
 class _Columns:

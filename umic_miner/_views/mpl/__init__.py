@@ -1,5 +1,5 @@
 """Drawing with matplotlib, which is imported only when something is drawn."""
 
-from umic_miner._views.mpl.figures import heatmap, pair, top_pairs
+from umic_miner._views.mpl.figures import drivers, heatmap, pair, top_pairs
 
-__all__ = ["heatmap", "pair", "top_pairs"]
+__all__ = ["drivers", "heatmap", "pair", "top_pairs"]

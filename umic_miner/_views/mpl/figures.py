@@ -1,6 +1,7 @@
 """The public plots."""
 
 import math
+import re
 import textwrap
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
@@ -11,8 +12,8 @@ import pandas as pd
 from umic_miner import _measures
 from umic_miner._api import Alpha, check_alpha, check_c, check_whole
 from umic_miner._data import Finder, as_frame, check_one_group, warn_of_infinities, warn_of_notes
-from umic_miner._findings import Findings
-from umic_miner._messages import option
+from umic_miner._findings import Findings, sentences
+from umic_miner._messages import option, printable
 from umic_miner._views.blocks import blocks_of
 from umic_miner._views.drawing import Drawing, Style, drawing_of
 from umic_miner._views.mpl.cells import draw_blocks, figure_size
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
 
 _SENTENCE_WIDTH, _SENTENCE_LINES = 54, 8
 _CENTRED_WIDTH = 44  # letters that fit above the narrowest axes
+_HEADING_LETTERS = 10  # to the inch
+_FIGURES = re.compile(r"\([^()]*\)\.$")  # in brackets, at the end of a sentence
 _UNBROKEN = "\N{NO-BREAK SPACE}"
 
 
@@ -98,7 +101,7 @@ def top_pairs(
             from Parquet. A target goes on the vertical axis.
         top: How many rows to draw. With `by`, the groups take turns.
         grid: As in `pair`. Where "auto" draws points, it adds MIC's grid, or U-MIC's if that ranks
-            the table; findings and results ranked by strength get a trend line instead.
+            the table; findings and results ranked by `r2` or strength get a trend line instead.
         ranks: As in `pair`.
         other: The second table, if the scan had one.
     """
@@ -109,23 +112,60 @@ def top_pairs(
     source = Source(data, other, ranked)
     if not rows:
         return _say_empty(None).figure
-    drawings = [source.drawing(row, style) for row in rows]
-    across = len(rows) if len(rows) <= 3 else math.ceil(math.sqrt(len(rows)))
     if ranked.has_findings:
-        numbered = enumerate(rows, start=1)
+        records = [source.relationship(row) for row in rows]
+        drawings = [source.drawing(row, style, one) for row, one in zip(rows, records, strict=True)]
         titles = [
-            _sentence_title(row.get("rank", at), source.sentence(row)) for at, row in numbered
+            _sentence_title(record.rank or at, sentences.relationship_sentence(record))
+            for at, record in enumerate(records, start=1)
         ]
     else:
+        drawings = [source.drawing(row, style) for row in rows]
         titles = [_score_title(ranked, *both) for both in zip(rows, drawings, strict=True)]
-    down, lines = math.ceil(len(rows) / across), max(title.count("\n") for title in titles)
-    figure = new_figure(4.5 * across, (3.8 + 0.17 * lines) * down)
-    for index, (drawing, title) in enumerate(zip(drawings, titles, strict=True), start=1):
-        ax = figure.add_subplot(down, across, index)
+    figure, panels = _titled_panels(titles)
+    for ax, drawing in zip(panels, drawings, strict=True):
         _draw(ax, drawing, font=8.5)
-        ax.set_title(title, fontsize=9.5, color=INK, pad=8, **LITERAL)
-        if max(map(len, title.splitlines())) > _CENTRED_WIDTH:  # the room is left of the axes
-            ax.title.set(x=1, ha="right", multialignment="center")
+    return figure
+
+
+def drivers(data: object, found: Findings) -> "Figure":
+    """Draw the effect of each driver of a target, under its sentence.
+
+    A picture has the target's raw mean or rate at the driver's values, beside the one with the
+    other drivers held as they are, and its 95% interval. An interaction has a line for each group
+    of its other column.
+
+    Args:
+        data: The table that `discover` was given.
+        found: The result of `discover` with a `target`.
+    """
+    if not isinstance(found, Findings):
+        raise TypeError(
+            f"found must be the Findings that discover returns, not a {type(found).__name__}."
+        )
+    ranked = Ranked(found)
+    if ranked.story is None and ranked.has_target:
+        raise ValueError("These findings were saved before drivers existed; run discover again.")
+    if ranked.story is None or not ranked.story.targets:
+        raise ValueError(
+            f"These findings have no target, and so no drivers; pass {option('target', ...)} to "
+            "discover, or draw their pairs with plot.top_pairs."
+        )
+    source, targets = Source(data, None, ranked), ranked.story.targets
+    titles, pictures = [], []
+    for target in targets:
+        for number, driver in enumerate(target.drivers, start=1):
+            titles.append(_sentence_title(number, sentences.driver_sentence(target, driver)))
+            pictures.append(source.driver_picture(target, driver))
+    figure, panels = _titled_panels(titles) if titles else (new_figure(6, 1.5), [])
+    for ax, picture in zip(panels, pictures, strict=True):
+        if picture is None:
+            _say_empty(ax, "Too few rows share a value to draw this effect.")
+        else:
+            draw_picture(ax, picture, font=8.5)
+    width = int(_HEADING_LETTERS * figure.get_figwidth())
+    totals = (textwrap.fill(printable(sentences.total_sentence(one)), width) for one in targets)
+    figure.suptitle("\n".join(totals), fontsize=12, color=INK, **LITERAL)
     return figure
 
 
@@ -158,6 +198,18 @@ def heatmap(
     return ax
 
 
+def _titled_panels(titles: list[str]) -> tuple["Figure", list["Axes"]]:
+    across = len(titles) if len(titles) <= 3 else math.ceil(math.sqrt(len(titles)))
+    down, lines = math.ceil(len(titles) / across), max(title.count("\n") for title in titles)
+    figure = new_figure(4.5 * across, (3.8 + 0.17 * lines) * down)
+    panels = [figure.add_subplot(down, across, at + 1) for at in range(len(titles))]
+    for ax, title in zip(panels, titles, strict=True):
+        ax.set_title(title, fontsize=9.5, color=INK, pad=8, **LITERAL)
+        if max(map(len, title.splitlines())) > _CENTRED_WIDTH:  # the room is left of the axes
+            ax.title.set(x=1, ha="right", multialignment="center")
+    return figure, panels
+
+
 def _check_grid(grid: str | None) -> list[str]:
     """The measure whose grid is asked for by name, if one is."""
     if grid not in ("auto", "mic", "umic", None):
@@ -180,8 +232,8 @@ def _draw(ax: "Axes", drawing: Drawing, font: float) -> None:
 
 
 def _sentence_title(number: int, sentence: str) -> str:
-    claim, bracket, figures = sentence.rpartition(" (")
-    text = f"{number}. {claim}{bracket}{figures.replace(' ', _UNBROKEN)}"
+    text = f"{number}. {printable(sentence)}"
+    text = _FIGURES.sub(lambda match: match[0].replace(" ", _UNBROKEN), text)
     lines = textwrap.fill(text, _SENTENCE_WIDTH, max_lines=_SENTENCE_LINES, placeholder="…")
     return lines.replace(_UNBROKEN, " ")
 
@@ -198,9 +250,9 @@ def _score_title(ranked: Ranked, row: Mapping[str, Any], drawing: Drawing) -> st
     return f"{told_apart([str(row['group'])], 36)[0]}\n{title}" if ranked.grouped else title
 
 
-def _say_empty(ax: "Axes | None") -> Any:
+def _say_empty(ax: "Axes | None", words: str = "The table has no pairs.") -> Any:
     if ax is None:
         ax = new_figure(4, 2).add_subplot()
-    ax.text(0.5, 0.5, "The table has no pairs.", ha="center", color=MUTED, transform=ax.transAxes)
+    ax.text(0.5, 0.5, words, ha="center", color=MUTED, transform=ax.transAxes)
     ax.set_axis_off()
     return ax

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from umic_miner._messages import import_extra
 from umic_miner._views.mpl.style import ACCENT, FRAME, INK, LITERAL, MUTED, POINTS, size_in_points
 from umic_miner._views.names import told_apart, wrapped
-from umic_miner._views.pictures import Cells, Dots, Paths, Picture, Ruler, Side
+from umic_miner._views.pictures import PALETTE, Cells, Dots, Legend, Paths, Picture, Ruler, Side
 from umic_miner._views.scale import Scale
 from umic_miner._views.ticks import ticks_of
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _LEVEL_WIDTH = 20  # letters in the name of a level
+_KEY_WIDTH, _LEGEND_WIDTH = 64, 32
 
 _LETTER = 0.6  # the width of an average letter, as a share of the font size
 _MARGIN = 0.05
@@ -34,6 +36,8 @@ _STROKES: dict[str, dict[str, Any]] = {
     "trend": {"colors": ACCENT, "linewidths": 2, "capstyle": "round", "joinstyle": "round"},
     "guide": {"colors": MUTED, "linewidths": 0.8, "linestyles": "dashed"},
     "grid": {"colors": ACCENT},
+    "line": {"linewidths": 2, "capstyle": "round", "joinstyle": "round"},
+    "quoted": {"colors": INK, "linewidths": 1.3},
 }
 
 
@@ -51,9 +55,11 @@ def draw_picture(ax: "Axes", picture: Picture, font: float) -> None:
             _draw_paths(ax, mark, layer)
         else:
             _draw_cells(ax, mark, layer, font)
+    if picture.legend:
+        _draw_legend(ax, picture.legend, font, is_a_strip=picture.kind in ("effect", "interplay"))
     if picture.key:
         ax.annotate(
-            picture.key,
+            textwrap.fill(picture.key, _KEY_WIDTH),
             (0.5, 0),
             xycoords=ax.xaxis.label,
             xytext=(0, -3),
@@ -102,7 +108,7 @@ def _label(axis: Any, side: Side, ranked: bool, letters: float, font: float) -> 
     axis.set_ticks(places, labels, **style)
     axis.set_view_interval(*limits, ignore=True)
     axis.set_tick_params(color=FRAME)
-    remark = ", ".join(filter(None, (side.remark, "spaced by rank" * ranked)))
+    remark = ", ".join(filter(None, (side.remark, "spaced by rank" if ranked else "")))
     lines = [wrapped(side.name, max(int(letters), 20), 4)]
     if remark:
         lines.append(wrapped(f"({remark})", max(int(letters), 20), 2))
@@ -117,7 +123,7 @@ def _draw_dots(ax: "Axes", dots: Dots, picture: Picture, layer: float, font: flo
         dots.y,
         s=max(size, 1),
         alpha=max(0.75 / math.sqrt(crowding), 0.15),
-        color=POINTS,
+        color=POINTS if dots.colours is None else np.array(PALETTE)[dots.colours],
         linewidths=0,
         rasterized=len(dots.x) > _RASTER_FROM,
         zorder=layer,
@@ -127,6 +133,10 @@ def _draw_dots(ax: "Axes", dots: Dots, picture: Picture, layer: float, font: flo
 def _draw_paths(ax: "Axes", paths: Paths, layer: float) -> None:
     shapes = import_extra("matplotlib.collections", "plot")
     corners = np.stack([paths.x, paths.y], axis=-1)
+    colour: dict[str, Any] = {} if paths.colour is None else {"color": PALETTE[paths.colour]}
+    if paths.style == "spot":
+        ax.scatter(paths.x, paths.y, s=26, linewidths=0, zorder=layer, gid="spot", **colour)
+        return
     if paths.style in _FILLS:
         drawn = shapes.PolyCollection(corners, **_FILLS[paths.style])
     elif paths.style in _STROKES:
@@ -135,8 +145,26 @@ def _draw_paths(ax: "Axes", paths: Paths, layer: float) -> None:
         drawn = shapes.LineCollection(corners, **thin | _STROKES[paths.style])
     else:
         return
-    drawn.set(zorder=layer, gid=paths.style)
+    drawn.set(zorder=layer, gid=paths.style, **colour)
     ax.add_collection(drawn, autolim=False)
+
+
+def _draw_legend(ax: "Axes", legend: Legend, font: float, *, is_a_strip: bool) -> None:
+    """A strip runs along the top, in room of its own. A longer legend finds an empty corner."""
+    style: dict[str, Any] = {"fontsize": font - 1.5, "framealpha": 0.7, "handlelength": 1}
+    if is_a_strip:
+        low, high = ax.get_ylim()
+        ax.set_ylim(low, high + (high - low) * (0.18 if legend.title else 0.1))
+        style |= {"loc": "upper center", "ncol": len(legend.entries), "frameon": False}
+    line = import_extra("matplotlib.lines", "plot").Line2D
+    handles = [line([], [], color=PALETTE[colour], linewidth=3) for _, colour in legend.entries]
+    # Matplotlib would leave out a label that starts with an underscore.
+    drawn = ax.legend(handles, [" "] * len(handles), **style)
+    labels = told_apart([label for label, _ in legend.entries], _LEGEND_WIDTH)
+    for text, label in zip(drawn.get_texts(), labels, strict=True):
+        text.set(text=label, **LITERAL)
+    drawn.set_title(told_apart([legend.title], _LEGEND_WIDTH)[0])
+    drawn.get_title().set(fontsize=font - 1.5, **LITERAL)
 
 
 def _draw_cells(ax: "Axes", cells: Cells, layer: float, font: float) -> None:

@@ -8,19 +8,40 @@ from umic_miner._views.pictures.choice import (
     reads_better_turned,
     suits_points,
 )
-from umic_miner._views.pictures.marks import Cells, Dots, Mark, Paths, Picture, Ruler, Side
+from umic_miner._views.pictures.coloured import Groups, agreement, can_colour, groups_of
+from umic_miner._views.pictures.effects import driver_picture
+from umic_miner._views.pictures.marks import (
+    COLOURS,
+    PALETTE,
+    Cells,
+    Dots,
+    Legend,
+    Mark,
+    Paths,
+    Picture,
+    Ruler,
+    Side,
+)
 
 __all__ = [
+    "COLOURS",
+    "PALETTE",
     "Cells",
     "Dots",
+    "Groups",
+    "Legend",
     "Mark",
     "Paths",
     "Picture",
     "Ranks",
     "Ruler",
     "Side",
+    "agreement",
     "bare_points",
+    "can_colour",
+    "driver_picture",
     "grid_marks",
+    "groups_of",
     "picture_of",
     "reads_better_turned",
     "suits_points",

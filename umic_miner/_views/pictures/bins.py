@@ -5,6 +5,7 @@ import math
 import numpy as np
 import numpy.typing as npt
 
+from umic_miner._data import as_text
 from umic_miner._views.pictures.marks import Ruler
 from umic_miner._views.scale import MOST_LEVELS, Scale
 from umic_miner._views.ticks import Ticks
@@ -22,7 +23,7 @@ def commonest(scale: Scale, first: npt.ArrayLike = ()) -> np.ndarray:
 def ruler_of(scale: Scale, levels: np.ndarray) -> Ruler:
     """A side with one slot for each of these levels, in the order given."""
     total = len(scale.steps)
-    cut = f"{len(levels)} of {total:,}" * (len(levels) < total)
+    cut = f"{len(levels)} of {total:,}" if len(levels) < total else ""
     remark = ", ".join(filter(None, (scale.remark, cut)))
     ticks = Ticks(np.arange(len(levels), dtype=float), scale.texts(levels))
     return Ruler(scale.name, remark, (-0.5, len(levels) - 0.5), ticks)
@@ -56,6 +57,19 @@ def joined(sizes: np.ndarray, least: float) -> np.ndarray:
             number, held = number + 1, 0
         numbers[part], held, left = number, held + size, left - size
     return numbers
+
+
+def ranges(scale: Scale, bins: np.ndarray, joint: str) -> list[str]:
+    """The lowest and highest value in each bin, as text. `bins` has each distinct value's."""
+    firsts = np.flatnonzero(np.diff(bins, prepend=-1))
+    ends = zip(scale.texts(firsts), scale.texts(np.r_[firsts[1:], len(bins)] - 1), strict=True)
+    return [first if first == last else f"{first}{joint}{last}" for first, last in ends]
+
+
+def level_named(scale: Scale, text: str) -> int | None:
+    """The code of the value that a sentence spells so."""
+    texts = as_text(scale.column.in_data_units(scale.values))
+    return texts.index(text) if text in texts else None
 
 
 def quantiles(scale: Scale, bins: np.ndarray, shares: list[float]) -> np.ndarray:

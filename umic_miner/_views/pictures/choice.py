@@ -4,7 +4,9 @@ from typing import Literal
 
 import numpy as np
 
+from umic_miner._findings import records
 from umic_miner._views.pictures import clouds, levels
+from umic_miner._views.pictures.coloured import Groups, coloured
 from umic_miner._views.pictures.marks import Cells, Mark, Picture, segments
 from umic_miner._views.pictures.rates import rates
 from umic_miner._views.points import Overlay, Points
@@ -34,16 +36,23 @@ def suits_points(points: Points) -> bool:
     return constant or not (x.discrete or y.discrete or points.n > _MOST_POINTS)
 
 
-def picture_of(points: Points, ranks: Ranks) -> Picture:
-    """The picture for the variables' types, with y on the vertical side."""
+def picture_of(
+    points: Points, ranks: Ranks, rate: records.Rate | None = None, groups: Groups | None = None
+) -> Picture:
+    """The picture for the variables' types, with y on the vertical side.
+
+    It marks the `rate` that a sentence quotes, or is coloured by the `groups` of a third column.
+    """
     x, y = points.x, points.y
     ranked = _by_rank(x, ranks), _by_rank(y, ranks)
+    if groups is not None:
+        return coloured(points, groups, ranked)
     if suits_points(points):
         return clouds.points(x, y, ranked)
     if _is_flag(y):
-        return rates(x, y, ranked[0])
+        return rates(x, y, ranked[0], rate)
     if x.discrete and y.discrete:
-        return levels.table(x, y)
+        return levels.table(x, y, rate)
     if x.discrete:
         return levels.boxes(x, y, _boxes_by_rank(y, ranks))
     if y.discrete:

@@ -2,8 +2,18 @@
 
 import numpy as np
 
-from umic_miner._views.pictures.bins import commonest, quantiles, ruler_of, slots_of
-from umic_miner._views.pictures.marks import Cells, Dots, Mark, Picture, rectangles, segments
+from umic_miner._findings import records
+from umic_miner._views.pictures.bins import commonest, level_named, quantiles, ruler_of, slots_of
+from umic_miner._views.pictures.marks import (
+    Cells,
+    Dots,
+    Mark,
+    Picture,
+    outline,
+    rectangles,
+    segments,
+)
+from umic_miner._views.pictures.rates import quoted_key
 from umic_miner._views.scale import MOST_LEVELS, RARE_SEED, Scale, jitter
 from umic_miner._views.ticks import Ticks
 
@@ -52,9 +62,13 @@ def boxes(x: Scale, y: Scale, ranked: bool) -> Picture:
     return Picture("boxes", side, y, marks, key, (False, ranked))
 
 
-def table(x: Scale, y: Scale) -> Picture:
-    """How the rows at each level of `x` are shared among the levels of `y`."""
-    down = commonest(y)
+def table(x: Scale, y: Scale, rate: records.Rate | None = None) -> Picture:
+    """How the rows at each level of `x` are shared among the levels of `y`.
+
+    The cell of `rate`, which the pair's sentence quotes, is shown and outlined.
+    """
+    value, event = (level_named(x, rate.value), level_named(y, rate.event)) if rate else (None,) * 2
+    down = commonest(y, first=[] if event is None else [event])
     if y.unordered:
         down = down[np.argsort(y.counts[down], kind="stable")]
     y_side, y_slots = ruler_of(y, down), slots_of(y, down) + 1  # slot 0 holds all other levels
@@ -62,11 +76,14 @@ def table(x: Scale, y: Scale) -> Picture:
     flat = np.bincount(x.codes * height + y_slots, minlength=len(x.steps) * height)
     counts = flat.reshape(-1, height)
     across = _telling_levels(x, counts) if x.unordered else commonest(x)
+    if value is not None and value not in across:
+        across = np.r_[across[:-1], value]
     counts = counts[across]
     if y.unordered and not x.unordered:  # follow the order of x instead
         centres = np.arange(len(across)) @ counts[:, 1:] / counts[:, 1:].sum(axis=0).clip(1)
         order = centres.argsort(kind="stable")
-        y_side, counts = ruler_of(y, down[order]), counts[:, np.r_[0, order + 1]]
+        down, counts = down[order], counts[:, np.r_[0, order + 1]]
+        y_side = ruler_of(y, down)
     if len(down) < len(y.steps):
         ticks = Ticks(np.arange(-1.0, len(down)), ["(others)", *y_side.ticks.labels])
         y_side = y_side._replace(limits=(-1.5, y_side.limits[1]), ticks=ticks)
@@ -74,8 +91,13 @@ def table(x: Scale, y: Scale) -> Picture:
         counts = counts[:, 1:]
     x_side, shares = ruler_of(x, across), counts / counts.sum(axis=1, keepdims=True)
     edges = [np.arange(side.limits[0], side.limits[1] + 1) for side in (x_side, y_side)]
-    cells = Cells("table", edges[0], edges[1], shares / shares.max(), counts)
-    return Picture("table", x_side, y_side, [cells], "Each column adds up to 100%.")
+    marks: list[Mark] = [Cells("table", edges[0], edges[1], shares / shares.max(), counts)]
+    key = "Each column adds up to 100%."
+    if rate and value is not None and event is not None:
+        i, j = np.flatnonzero(across == value), np.flatnonzero(down == event)
+        marks.append(outline((i - 0.5, i + 0.5), (j - 0.5, j + 0.5)))
+        key += f" {quoted_key(rate)}"
+    return Picture("table", x_side, y_side, marks, key)
 
 
 def _dots_to_draw(places: np.ndarray, within: np.ndarray) -> tuple[np.ndarray, str]:
@@ -84,7 +106,7 @@ def _dots_to_draw(places: np.ndarray, within: np.ndarray) -> tuple[np.ndarray, s
         return np.arange(len(places)), ""
     outliers = np.flatnonzero(~within)
     if len(outliers) <= _MOST_DOTS:
-        return outliers, " Dots: outliers." * bool(len(outliers))
+        return outliers, " Dots: outliers." if len(outliers) else ""
     by_place, ends = outliers[places[outliers].argsort(kind="stable")], _MOST_DOTS // 16
     rng = np.random.default_rng(RARE_SEED)
     some = rng.choice(by_place[ends:-ends], _MOST_DOTS // 2, replace=False)

@@ -10,8 +10,15 @@ import numpy as np
 from umic_miner._views.scale import Scale
 from umic_miner._views.ticks import Ticks
 
-Kind = Literal["points", "density", "rates", "boxes", "table"]
-PathStyle = Literal["bar", "box", "band", "whisker", "median", "trend", "guide", "grid", "span"]
+Kind = Literal["points", "density", "rates", "boxes", "table", "coloured", "effect", "interplay"]
+PathStyle = Literal[
+    "bar", "box", "band", "whisker", "median", "trend", "guide", "grid", "span", "line", "spot",
+    "quoted",
+]  # fmt: skip
+
+# Okabe and Ito's colours, which the colour-blind can tell apart, and a grey.
+PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8d96a3")
+COLOURS = GREY = len(PALETTE) - 1
 
 
 class Dots(NamedTuple):
@@ -20,15 +27,20 @@ class Dots(NamedTuple):
     x: np.ndarray
     y: np.ndarray
     points: np.ndarray  # which of the pair's points they are
+    colours: np.ndarray | None = None  # places in the palette
 
 
 class Paths(NamedTuple):
-    """Lines or outlines, one in each row of `x` and `y`. A "span" is unseen, and only has a tip."""
+    """Lines or outlines, one in each row of `x` and `y`. A "span" is unseen, and only has a tip.
+
+    A "spot" has one corner, and stands for a mean. "quoted" marks what a sentence speaks of.
+    """
 
     style: PathStyle
     x: np.ndarray
     y: np.ndarray
     tips: tuple[str, ...] = ()  # what pointing at each one tells
+    colour: int | None = None  # a place in the palette, if not the style's own
 
 
 class Cells(NamedTuple):
@@ -61,6 +73,11 @@ class Ruler(NamedTuple):
 Side = Scale | Ruler
 
 
+class Legend(NamedTuple):
+    title: str
+    entries: tuple[tuple[str, int], ...]  # labels, with their places in the palette
+
+
 class Picture(NamedTuple):
     kind: Kind
     x: Side
@@ -68,6 +85,7 @@ class Picture(NamedTuple):
     marks: list[Mark]  # from the back to the front
     key: str  # how to read the marks
     ranked: tuple[bool, bool] = (False, False)  # which sides are spaced by rank
+    legend: Legend | None = None
 
     def transposed(self) -> "Picture":
         """The picture on its side. It must have no cells."""
@@ -92,3 +110,9 @@ def rectangles(
     (left, right), (bottom, top) = x, y
     outlines = segments(style, (left, right, right, left), (bottom, bottom, top, top))
     return outlines._replace(tips=tuple(tips or ()))
+
+
+def outline(x: tuple[np.ndarray, np.ndarray], y: tuple[np.ndarray | float, ...]) -> Paths:
+    """A frame around the bar or the cell that a sentence quotes."""
+    (left, right), (bottom, top) = x, y
+    return segments("quoted", (left, right, right, left, left), (bottom, bottom, top, top, bottom))

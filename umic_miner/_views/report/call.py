@@ -17,16 +17,19 @@ from umic_miner._engine import progress_bar
 from umic_miner._findings import Findings
 from umic_miner._io import check_writable, replacing
 from umic_miner._views.ranked import Ranked
+from umic_miner._views.report import terms
 from umic_miner._views.report.columns import columns_of
 from umic_miner._views.report.heatmaps import heatmaps_of
 from umic_miner._views.report.missed import Missed
+from umic_miner._views.report.opening import leading_positions, opening_of
+from umic_miner._views.report.packing import Packer
 from umic_miner._views.report.page import render
 from umic_miner._views.report.pairs import Held
 from umic_miner._views.report.words import about, text_of
 from umic_miner._views.source import Source
 
 _TOP = 200
-_BYTES = 4_200_000  # what the page aims at, so that it stays under 5 MB
+_BYTES = 4_600_000  # what the page aims at, so that it stays under 5 MB
 
 
 def report(
@@ -50,34 +53,40 @@ def report(
             from Parquet.
         path: The file to write. It appears whole or not at all.
         other: The second table, if the scan had one.
-        top: How many of the first rows to list and draw. By default 200, and each column's
-            best pairs are drawn too, as far as they fit in 5 MB.
+        top: How many of the first rows to list and draw. By default 200, and direct links
+            and each column's best pairs are drawn too, as far as they fit in 5 MB.
         title: The page's heading.
         progress: Whether to show a progress bar; by default, in a terminal or notebook.
     """
     ranked, file = Ranked(pairs), check_writable(path)
     source, missed = Source(data, other, ranked), Missed(ranked)
     first = ranked.first(_TOP if top is None else check_whole("top", top, least=1))
-    listed = np.union1d(first, missed.positions)
-    held = Held(ranked, source, listed)
+    leading = leading_positions(ranked)
+    if ranked.story is None:
+        leading = np.intersect1d(leading, first)
+    listed = np.unique(np.r_[first, leading, missed.positions])
+    heatmaps, in_heatmap = heatmaps_of(ranked)
+    held, packer = Held(ranked, source, listed, in_heatmap), Packer(source.row_names)
     content = {
         **about(ranked, len(source.frame), len(first), len(listed)),
         "title": text_of(title),
         "measures": [_describe(name) for name in ranked.measures],
         "grids": [_measures.title(name) for name in ranked.grids],
-        "columns": columns_of(ranked, source, held.pairs),
+        **columns_of(ranked, source, held.pairs),
+        "opening": opening_of(ranked, source, packer, [held.index_of[at] for at in leading]),
         "pairs": held.pairs,
         "missed": [
-            {"index": int(held.positions.searchsorted(at)), "correlation": missed.correlations[at]}
-            for at in missed.positions
+            {"index": held.index_of[at], "correlation": missed.correlations[at]}
+            for at in missed.positions.tolist()
         ],
         "cloud": missed.cloud(),
-        "heatmaps": heatmaps_of(ranked),
+        "heatmaps": heatmaps,
     }
-    preview = _preview(ranked, held, first[:_TOP])
+    preview = _preview(ranked, content, first[:_TOP])
     room, count = _BYTES - len(render(content, preview)), held.pictures_to_try(spares=top is None)
     with progress_bar(count, check_progress(progress), unit="pictures") as advance:
-        content |= held.draw(count, room, advance)
+        held.draw(count, packer, room, advance)
+    content |= packer.content()
     with replacing(file) as stream:
         stream.write(render(content, preview).encode("utf-8", "backslashreplace"))
     _link_in_notebook(Path(file))
@@ -86,16 +95,22 @@ def report(
 def _describe(measure: str) -> dict[str, Any]:
     return {
         "name": measure,
-        "title": _measures.title(measure),
+        "title": "Adds" if measure == "adds" else _measures.title(measure),
+        "meaning": terms.MEASURES.get(measure, ""),
         "chance": measure in CHANCE_COLUMNS,
         "signed": _measures.is_signed(measure),
     }
 
 
-def _preview(ranked: Ranked, held: Held, first: np.ndarray) -> pd.DataFrame:
-    if ranked.has_findings:
-        return pd.DataFrame({"Finding": [pair["sentence"] for pair in held.pairs[: len(first)]]})
-    return ranked.table.iloc[first]
+def _preview(ranked: Ranked, content: dict[str, Any], first: np.ndarray) -> pd.DataFrame:
+    if not ranked.has_findings:
+        return ranked.table.iloc[first]
+    told = []
+    for section in content["opening"]:
+        told += [section["total"]] if "total" in section else []
+        told += [one["sentence"] for one in section["cards"] + section["lines"] if "names" in one]
+    told += [pair["sentence"] for pair in content["pairs"][: len(first)]]
+    return pd.DataFrame({"Finding": told})
 
 
 def _link_in_notebook(file: Path) -> None:

@@ -11,16 +11,19 @@ from umic_miner._views.report.words import text_of
 _NAMED_COLUMNS, _MOST_COLUMNS = 40, 400
 
 
-def heatmaps_of(ranked: Ranked) -> list[dict[str, Any]]:
-    """One small enough to name every column and, if that cuts any, a larger one."""
+def heatmaps_of(ranked: Ranked) -> tuple[list[dict[str, Any]], np.ndarray]:
+    """One small enough to name every column and, if that cuts any, a larger one.
+
+    With them come the positions of the rows in the first.
+    """
     named = blocks_of(ranked, ranked.rank_by, _NAMED_COLUMNS)
     repeats_the_list = ranked.has_findings and len(named.column_names) == 1
     if not named.scores.size or repeats_the_list:
-        return []
+        return [], np.empty(0, np.intp)
     heatmaps = [_heatmap(named, labelled=True)]
     if named.cut:
         heatmaps.append(_heatmap(blocks_of(ranked, ranked.rank_by, _MOST_COLUMNS), labelled=False))
-    return heatmaps
+    return heatmaps, named.positions
 
 
 def _heatmap(blocks: Blocks, *, labelled: bool) -> dict[str, Any]:

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from umic_miner import _measures
+from umic_miner._findings import sentences
 from umic_miner._views.ranked import Ranked
 
 # By how much each score must exceed the squared correlation. Unrelated columns of a few hundred
 # rows come close to MIC's figure, and have no strength.
 _LEAST_GAPS = dict.fromkeys(("mic", "mic_e", "mic_adjusted", "umic", "umic_rank"), 0.3)
-_LEAST_GAPS["strength"] = 0.05
+_LEAST_GAPS |= dict.fromkeys(("r2", "strength"), 0.05)
 _NOTICED = 0.5  # a correlation that nobody would pass over
 _MOST_MISSED = 8
 _ENOUGH_ROWS = 50
@@ -41,10 +42,10 @@ class Missed:
             self.correlations[known], scores[known].clip(0, 1), _CLOUD_CELLS, [(-1, 1), (0, 1)]
         )
         names = " or ".join(map(_measures.title, self._kinds))
+        stronger = ", whichever is stronger" if len(self._kinds) > 1 else ""
         return {
             "measure": self._ranked.measures.index(self._measure),
-            "correlation": f"{names} correlation"
-            + ", whichever is stronger" * (len(self._kinds) > 1),
+            "correlation": f"{names} correlation{stronger}",
             "note": self._note(int(known.sum())),
             "pairs": int(known.sum()),
             "shape": _CLOUD_CELLS,
@@ -73,15 +74,18 @@ class Missed:
     def _note(self, pairs: int) -> str:
         least, without = self._least_rows(), len(self._ranked.table) - pairs
         which = "direct pair" if self._ranked.has_findings else "pair"
-        rows = f" of at least {least} rows" * bool(least)
-        sentences = [
-            f"{_measures.title(self._measure)} against correlation, for {pairs:,} "
-            f"pair{'s' * (pairs != 1)}.",
+        rows = f" of at least {least} rows" if least else ""
+        said = [
+            "Correlation, the usual measure, sees only steady rises and falls.",
+            f"Here it is set against {_measures.title(self._measure)}, which sees other shapes "
+            f"too, for {sentences.counted(pairs, 'pair')}.",
             "Steady rises and falls lie near the dashed curve, and other shapes above it.",
             f"Of the {which}s{rows} with a weak correlation, the furthest are numbered."
             if len(self.positions)
             else f"No {which}{rows} with a weak correlation stands out.",
-            f"Correlation cannot score {without:,} more at all, such as those with categories."
-            * bool(without),
         ]
-        return " ".join(filter(None, sentences))
+        if without:
+            said.append(
+                f"Correlation cannot score {without:,} more at all, such as those with categories."
+            )
+        return " ".join(said)

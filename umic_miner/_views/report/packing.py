@@ -8,7 +8,7 @@ import numpy as np
 
 from umic_miner._views.drawing import Drawing
 from umic_miner._views.names import told_apart
-from umic_miner._views.pictures import Cells, Dots, Mark, Picture, Ruler, Side, grid_marks
+from umic_miner._views.pictures import PALETTE, Cells, Dots, Mark, Picture, Ruler, Side, grid_marks
 from umic_miner._views.points import Points
 from umic_miner._views.report.page import size_of
 from umic_miner._views.report.words import text_of
@@ -31,35 +31,51 @@ class Packer:
         self._row_names = row_names
 
     def content(self) -> dict[str, Any]:
-        return {"shared": self.shared, "digits": _DIGITS, "origin": _ORIGIN, "extent": _EXTENT}
+        return {
+            "shared": self.shared,
+            "palette": PALETTE,
+            "digits": _DIGITS,
+            "origin": _ORIGIN,
+            "extent": _EXTENT,
+        }
 
     def pack(self, drawing: Drawing, most_dots: int) -> dict[str, Any]:
         points, picture = drawing.points, drawing.picture
-        spacings = _spacings(picture)
+        dots = sum(len(mark.x) for mark in picture.marks if isinstance(mark, Dots))
         marks = [_sampled(mark, most_dots) for mark in picture.marks]
-        dots = [len(mark.x) for mark in picture.marks if isinstance(mark, Dots)]
+        packed = self._picture(picture._replace(marks=marks), points)
+        packed["grids"] = [
+            {
+                "score": grid.score,
+                "shape": grid.counts.shape,
+                "marks": [self._mark(mark, picture, points) for mark in grid_marks(points, grid)],
+            }
+            for grid in drawing.grids.values()
+        ]
+        if dots > most_dots:
+            packed["sampled"] = True
+        self.size += size_of(packed)
+        return packed
 
-        def packed_marks(marks: list[Mark]) -> list[dict[str, Any]]:
-            return [self._mark(mark, picture, spacings, points) for mark in marks]
+    def pack_summary(self, picture: Picture) -> dict[str, Any]:
+        """A picture that has no dots."""
+        packed = self._picture(picture, None)
+        self.size += size_of(packed)
+        return packed
 
+    def _picture(self, picture: Picture, points: Points | None) -> dict[str, Any]:
+        spacings = _spacings(picture)
         packed: dict[str, Any] = {
             "kind": picture.kind,
-            "key": self._share(picture.key),
+            "grids": [],
+            "key": self._share(text_of(picture.key)),
             "x": self._side(picture.x, spacings[0], picture.ranked[0]),
             "y": self._side(picture.y, spacings[1], picture.ranked[1]),
-            "marks": packed_marks(marks),
-            "grids": [
-                {
-                    "score": grid.score,
-                    "shape": grid.counts.shape,
-                    "marks": packed_marks(grid_marks(points, grid)),
-                }
-                for grid in drawing.grids.values()
-            ],
+            "marks": [self._mark(mark, picture, points) for mark in picture.marks],
         }
-        if sum(dots) > most_dots:
-            packed["sampled"] = most_dots, sum(dots)
-        self.size += size_of(packed)
+        if picture.legend:
+            entries = [(text_of(label), colour) for label, colour in picture.legend.entries]
+            packed["legend"] = {"title": text_of(picture.legend.title), "entries": entries}
         return packed
 
     def _share(self, item: object) -> int:
@@ -87,14 +103,16 @@ class Packer:
             packed["levels"] = self._share(tuple(side.ticks.labels))
         return packed
 
-    def _mark(
-        self, mark: Mark, picture: Picture, spacings: list[list[bool]], points: Points
-    ) -> dict[str, Any]:
+    def _mark(self, mark: Mark, picture: Picture, points: Points | None) -> dict[str, Any]:
+        spacings = _spacings(picture)
         packed: dict[str, Any] = {
             "x": [self._positions(picture.x, mark.x, ranked) for ranked in spacings[0]],
             "y": [self._positions(picture.y, mark.y, ranked) for ranked in spacings[1]],
         }
         if isinstance(mark, Dots):
+            assert points is not None
+            if mark.colours is not None:
+                packed["colours"] = self._digits(mark.colours)
             texts = (scale.texts(scale.codes[mark.points]) for scale in (points.x, points.y))
             values = [self._share("\t".join(side)) for side in texts]
             return packed | {"type": "dots", "values": values, "rows": self._rows(points, mark)}
@@ -102,8 +120,11 @@ class Packer:
             shades = self._digits(np.rint((len(_DIGITS) - 1) * mark.shades))
             counts = {"counts": mark.counts.tolist()} if mark.style == "table" else {}
             return packed | {"type": "cells", "style": mark.style, "shades": shades} | counts
-        tips = {"tips": mark.tips} if mark.tips else {}
-        return packed | {"type": "paths", "style": mark.style, "corners": mark.x.shape[1]} | tips
+        if mark.tips:
+            packed["tips"] = mark.tips
+        if mark.colour is not None:
+            packed["colour"] = mark.colour
+        return packed | {"type": "paths", "style": mark.style, "corners": mark.x.shape[1]}
 
     def _rows(self, points: Points, dots: Dots) -> int:
         """Under a lag, a dot joins two rows."""
@@ -138,4 +159,5 @@ def _sampled(mark: Mark, most: int) -> Mark:
     order = np.random.default_rng(RARE_SEED).permutation(len(mark.x))
     extreme = np.isin(order, [mark.x.argmin(), mark.x.argmax(), mark.y.argmin(), mark.y.argmax()])
     chosen = np.r_[order[extreme], order[~extreme]][:most]
-    return Dots(mark.x[chosen], mark.y[chosen], mark.points[chosen])
+    colours = None if mark.colours is None else mark.colours[chosen]
+    return Dots(mark.x[chosen], mark.y[chosen], mark.points[chosen], colours)

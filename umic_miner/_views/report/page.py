@@ -13,17 +13,22 @@ import pandas as pd
 from umic_miner._views.report.words import text_of
 
 # In the order in which they need each other.
-_SCRIPTS = "tools chart marks detail table picker layout network missed heatmap main"
+_SCRIPTS = (
+    "tools chart marks pointing picture detail search address table picker download opening "
+    "network missed heatmap main"
+)
 
 
 def render(content: dict[str, Any], first_rows: pd.DataFrame) -> str:
     """`first_rows` are for previews in mail programs, which run no scripts."""
-    style, script = _asset("page.css"), "\n".join(_asset(f"{name}.js") for name in _SCRIPTS.split())
+    style = _asset("page.css") + _asset("print.css")
+    script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS.split())
     return Template(_asset("page.html")).substitute(
         # The browser then refuses every request, and any script or style but these.
         policy=f"default-src 'none'; img-src data:; style-src {_digest(style)}; "
         f"script-src {_digest(script)}",
         title=html.escape(content["title"]),
+        headline=html.escape(content["headline"]),
         introduction=html.escape(content["introduction"]),
         style=style,
         script=script,

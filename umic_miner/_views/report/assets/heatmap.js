@@ -15,6 +15,7 @@ function setUpHeatmap() {
   byId("heat-choice").hidden = maps.length < 2;
   const cells = byId("heat-cells");
   for (const type of ["pointermove", "pointerdown"]) cells.addEventListener(type, pointAtCell);
+  cells.addEventListener("click", openCell);
   cells.addEventListener("keydown", stepToCell);
   cells.addEventListener("focus", () => showCell(heat.row, heat.column));
   showHeatmap(maps[0]);
@@ -49,7 +50,7 @@ function showHeatmap(map) {
     byId(`heat-${side}`).hidden = !map.labelled;
   }
   byId("heat-cursor").hidden = true;
-  byId("heat-readout").replaceChildren(element("span", { class: "note" }, "Point at a cell, or use the arrow keys, to read it."));
+  byId("heat-readout").replaceChildren(element("span", { class: "note" }, "Point at a cell, or use the arrow keys, to read it. Choose it to see its pair."));
   describeHeatmap(map);
 }
 
@@ -61,6 +62,7 @@ function describeHeatmap(map) {
   byId("legend").replaceChildren(`${title} ${low}`, bar, high, element("i"), absent().toLowerCase());
   byId("heat-note").textContent = [
     `${title} of each pair${content.grouped ? ", in the group where it is strongest" : ""}.`,
+    content.measures[content.rankBy].meaning,
     `Related columns are side by side${map.symmetric ? ", in the same order down and across" : ""}.`,
     map.cut && `Showing ${map.cut}.`,
   ].join(" ");
@@ -74,7 +76,27 @@ function pointAtCell(event) {
   );
 }
 
+function openCell() {
+  const names = [heat.map.rows[heat.row], heat.map.columns[heat.column]];
+  if (scoreAtCursor() === null) return;
+  const [row, column] = names.map((name) => columnsByName.get(name));
+  const joins = ({ x, y }) => (x === row && y === column) || (x === column && y === row);
+  const distance = (index) => Math.abs(100 * content.pairs[index].scores[content.rankBy] - scoreAtCursor());
+  // A pair can recur, in other groups or at other lags.
+  const held = content.pairs.flatMap((pair, index) => (joins(pair) ? [index] : []));
+  if (held.length) reveal(held.sort((a, b) => distance(a) - distance(b))[0]);
+  else byId("heat-readout").firstChild.append(". This page has no room for more on this pair.");
+}
+
+function scoreAtCursor() {
+  return heat.map.hundredths[heat.row * heat.map.columns.length + heat.column];
+}
+
 function stepToCell(event) {
+  if (event.key === "Enter") {
+    event.preventDefault();
+    openCell();
+  }
   const step = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] }[event.key];
   if (!step) return;
   event.preventDefault();
@@ -82,10 +104,10 @@ function stepToCell(event) {
 }
 
 function showCell(row, column) {
-  const { rows, columns, hundredths } = heat.map;
+  const { rows, columns } = heat.map;
   heat.row = clamp(row, 0, rows.length - 1);
   heat.column = clamp(column, 0, columns.length - 1);
-  const score = hundredths[heat.row * columns.length + heat.column];
+  const score = scoreAtCursor();
   const { title } = content.measures[content.rankBy];
   byId("heat-readout").replaceChildren(
     element("b", {}, score === null ? absent() : `${title} ${(score / 100).toFixed(2)}`),

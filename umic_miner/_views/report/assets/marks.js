@@ -6,8 +6,9 @@ const SHADES = { density: BLUES, table: BLUES.slice(0, -1), grid: [[255, 255, 25
 
 function drawDots(mark, xs, ys, picture) {
   const size = clamp(3.6 * (150 / xs.length) ** 0.25, 1.7, 3.6);
-  const r = ["points", "rates"].includes(picture.kind) ? size : Math.min(size, 2.2);
+  const r = ["points", "rates", "coloured"].includes(picture.kind) ? size : Math.min(size, 2.2);
   const dots = xs.map((cx, index) => shape("circle", { cx, cy: ys[index], r }));
+  if ("colours" in mark) digits(mark.colours).forEach((colour, at) => dots[at].setAttribute("fill", content.palette[colour]));
   return shape("g", { class: "points", "fill-opacity": size / 5 }, ...dots);
 }
 
@@ -26,7 +27,9 @@ function drawPaths(mark, xs, ys) {
   const paths = [];
   for (let start = 0; start < xs.length; start += mark.corners) {
     const corners = xs.slice(start, start + mark.corners).map((x, step) => `${x} ${ys[start + step]}`);
-    const path = shape("path", { d: `M${corners.join("L")}${FILLED.includes(mark.style) ? "Z" : ""}` });
+    const isClosed = FILLED.includes(mark.style) || mark.corners === 1; // which makes a spot show
+    const path = shape("path", { d: `M${corners.join("L")}${isClosed ? "Z" : ""}` });
+    if ("colour" in mark) path.setAttribute("stroke", content.palette[mark.colour]);
     paths.push(mark.tips ? withTip(path, mark.tips[paths.length].split("\n")) : path);
   }
   // Hundreds of a grid's lines at full strength would hide the points.

@@ -20,21 +20,18 @@ function missedItem({ index, correlation }, place) {
   const scores =
     `${content.measures[measure].title} ${scoreText(pair.scores[measure])}\n` +
     `correlation ${scoreText(correlation)}\n${whole(pair.n)} rows`;
-  const button = element(
-    "button",
-    { title: pair.group ?? "" },
+  const parts = [
     element("span", { class: "badge" }, place + 1),
-    element("span", {}, ...pairNames(pair)),
+    element("span", { title: pair.group ?? "" }, ...pairNames(pair)),
     element("span", { class: "scores" }, scores),
-  );
-  button.addEventListener("click", () => reveal(index));
-  return element("li", {}, button);
+  ];
+  return element("li", {}, button("", () => reveal(index), ...parts));
 }
 
 function drawCloud() {
   const svg = byId("cloud");
   const side = (...labels) => ({ ticks: labels.map((label, index) => [index / 4, label]) });
-  const chart = startChart(svg, side("−1", "−0.5", "0", "0.5", "1"), side("0", "0.25", "0.5", "0.75", "1"), 400);
+  const chart = startChart(svg, side("−1", "−0.5", "0", "0.5", "1"), side("0", "0.25", "0.5", "0.75", "1"), svg.parentElement.clientWidth, 400);
   const at = (r, score) => [chart.x((r + 1) / 2), chart.y(Math.max(score, 0))];
   const guide = `M${Array.from({ length: 81 }, (_, step) => at(step / 40 - 1, (step / 40 - 1) ** 2)).join("L")}`;
   svg.append(...cloudLayers(at), shape("path", { class: "guide", d: guide }), ...markers(at));

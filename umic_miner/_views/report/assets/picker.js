@@ -1,35 +1,90 @@
 // "What goes with this column?"
 
+const MOST_SUGGESTIONS = 10;
+const MOST_CHIPS = 200;
+const EXAMPLES = 4;
+
 function setUpPicker() {
-  const alphabet = new Intl.Collator("en", { numeric: true });
-  const columns = content.columns.map((_, column) => column).sort((a, b) => alphabet.compare(nameOf(a), nameOf(b)));
-  const picker = byId("picker");
-  picker.append(element("option", { value: "" }, "any column"));
-  for (const column of columns) picker.append(element("option", { value: column }, nameOf(column)));
-  picker.addEventListener("change", () => pick(picker.value === "" ? null : Number(picker.value)));
+  byId("search").addEventListener("input", () => {
+    ask(null, byId("search").value);
+    saveAddress();
+  });
+  byId("search").addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.value.trim()) return;
+    event.preventDefault(); // or the key would also press the button that gets the focus
+    byId("suggestions").querySelector("button")?.click();
+  });
+  byId("picked").addEventListener("click", () => {
+    pick(null);
+    byId("search").focus();
+  });
 }
 
-// Lists one column's pairs, or with null the leading pairs of all. A twin has its representative's.
+// Lists one column's pairs, or with null the leading pairs of all.
 function pick(column) {
-  listing.column = content.columns[column]?.twinOf ?? column;
-  byId("picker").value = column ?? "";
-  byId("search").value = "";
-  showMatches();
-  byId("answer").textContent = column === null ? "" : answerFor(column);
-  drawNetwork();
+  ask(column, "");
+  saveAddress();
+}
+
+// Picks a column from anywhere on the page, and goes to its pairs.
+function goToColumn(column) {
+  pick(column);
+  byId("picked").focus();
+  byId("top").scrollIntoView();
+}
+
+function ask(column, query) {
+  const isNewColumn = column !== listing.column;
+  listing.column = column;
+  if (byId("search").value !== query) byId("search").value = query;
+  byId("picked").hidden = column === null;
+  if (column !== null) {
+    byId("picked").textContent = `${nameOf(column)} ×`;
+    byId("picked").setAttribute("aria-label", `${nameOf(column)} is picked. Show all columns.`);
+  }
+  showMatches(null);
+  const named = stemsOf(query).length ? columnsMatching(query) : null;
+  byId("suggestions").replaceChildren(...(column === null ? suggestions(query, named) : []));
+  // A search for one column that was folded away or set aside deserves the same answer.
+  const subject = column ?? (named?.length === 1 ? named[0] : null);
+  byId("answer").replaceChildren(...(subject === null ? [] : answerFor(subject)));
+  if (isNewColumn) drawNetwork();
+}
+
+// `named` has the columns that match the query, or is null if there is none to match.
+function suggestions(query, named) {
+  const links = (column) => content.columns[column].direct ?? content.columns[column].pairs ?? 0;
+  let [lead, columns] = ["Pick a column:", named];
+  if (!named) {
+    columns = [...content.columns.keys()].filter(links).sort((a, b) => links(b) - links(a)).slice(0, EXAMPLES);
+    lead = columns.length ? "For example:" : "";
+  } else if (!named.length) {
+    if (listing.found.length) return []; // the words name both ends of a pair, or a group
+    columns = columnsNear(query).slice(0, MOST_SUGGESTIONS);
+    const unheld = content.unheldColumns ? ` (${whole(content.unheldColumns)} more found no room on this page)` : "";
+    lead = `No column has that name${unheld}.${columns.length ? " The nearest:" : ""}`;
+  }
+  if (columns.length > MOST_CHIPS) lead = `Pick one of the first ${MOST_CHIPS} of ${whole(columns.length)} columns:`;
+  const chips = columns.slice(0, MOST_CHIPS).map((column) => button("chip", () => goToColumn(column), nameOf(column)));
+  return [element("span", { class: "note" }, lead), ...withRestFolded(chips, MOST_SUGGESTIONS, "span")];
 }
 
 function answerFor(column) {
-  const { name, twinOf, note } = content.columns[column];
-  const { pairs = 0, direct = 0 } = content.columns[listing.column];
-  const sentences = [note, twinOf !== undefined && `${name} is a twin of ${nameOf(twinOf)}, which stands for it.`];
-  const [subject, held] = [nameOf(listing.column), matches().length];
-  if (!pairs) {
-    sentences.push(!note && (content.findings ? `No finding involves ${subject}.` : `${subject} is in no pair.`));
-  } else {
-    const counted = `${whole(pairs)} ${content.findings ? "finding" : "pair"}${pairs > 1 ? "s" : ""}`;
-    sentences.push(`${subject} is in ${counted}${content.findings ? `, ${whole(direct)} of them direct` : ""}.`);
-    if (held < pairs) sentences.push(`This page has room for ${held ? whole(held) : "none"} of them.`);
+  const { name, twinOf, direction, note, pairs = 0, direct = 0 } = content.columns[column];
+  const sentences = [note];
+  if (twinOf !== undefined) {
+    const first = nameOf(twinOf);
+    const isRetold = content.pairs.some(({ twin }) => twin === column);
+    sentences.push(`${name} is the same variable as ${first}${direction ? ` (${direction})` : ""}, and was folded into it.`);
+    sentences.push(isRetold && "That column's leading findings are told and drawn here for this one.");
+    return [`${sentences.filter(Boolean).join(" ")} `, button("action", () => goToColumn(twinOf), `See all of ${first}`)];
   }
-  return sentences.filter(Boolean).join(" ");
+  if (pairs) {
+    const held = content.pairs.filter((pair) => !("twin" in pair) && [pair.x, pair.y].includes(column)).length;
+    const all = content.findings ? `${counted(pairs, "finding")}, ${whole(direct)} of them direct` : counted(pairs, "pair");
+    sentences.push(`${name} is in ${all}.`, held < pairs && `This page has room for ${held ? whole(held) : "none"} of them.`);
+  } else if (!note) {
+    sentences.push(content.findings ? `No pair with ${name} stands out from chance.` : `${name} is in no pair.`);
+  }
+  return [sentences.filter(Boolean).join(" ")];
 }

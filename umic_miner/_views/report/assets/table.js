@@ -1,11 +1,14 @@
 // The table of pairs: sorting, searching, and choosing a row by pointer or keyboard.
 
-const MOST_MATCHES = 300;
-const listing = { columns: [], rows: new Map(), order: [], chosen: null, column: null };
+const PAGE = 300; // rows that are shown at a time
+
+// `column` is the picked one, and `sort` a heading's index with 1 or -1 for its direction.
+const listing = { columns: [], rows: new Map(), found: [], shown: 0, chosen: null, column: null, sort: null };
 
 function tableColumns() {
   const scores = content.measures.map((measure, index) => ({
     title: measure.title,
+    meaning: measure.meaning,
     kind: index === content.rankBy ? "ranking" : "score",
     key: (pair) => pair.scores[index],
     show: (pair) => [scoreText(pair.scores[index], measure)],
@@ -14,8 +17,9 @@ function tableColumns() {
   const rank = { title: "Rank", kind: "rank", key: (pair) => pair.rank, show: (pair) => [whole(pair.rank)] };
   const names = { title: "Pair", kind: "names", key: (pair) => `${nameOf(pair.x)} ${nameOf(pair.y)}`, show: pairNames };
   if (content.findings) {
-    const finding = { ...names, title: "Finding", kind: "sentence", show: sentenceOf };
-    return [rank, finding, { ...scores[content.rankBy], show: meterOf }];
+    const finding = { title: "Finding", kind: "sentence", key: (pair) => pair.sentence, show: statement };
+    const title = content.measures[content.rankBy].name === "r2" ? "Explained" : "Strength";
+    return [rank, finding, { title, kind: "ranking", key: (pair) => pair.share, show: shareOf, highestFirst: true }];
   }
   const group = { title: "Group", kind: "group", key: (pair) => pair.group, show: (pair) => [pair.group] };
   const lag = { title: "Lag", kind: "lag", key: (pair) => pair.lag, show: (pair) => [pair.lag] };
@@ -32,30 +36,19 @@ function tableColumns() {
   ];
 }
 
-// The sentence, with the pair's names picked out.
-function sentenceOf(pair) {
-  const names = [pair.x, pair.y].map(nameOf).sort((a, b) => b.length - a.length);
-  const either = names.map((name) => name.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&")).join("|");
-  const [, claim, numbers] = pair.sentence.match(/^(.*?)(\([^()]*\)\.)?$/);
-  const parts = claim.split(new RegExp(`(?<![\\w.,])(${either})(?!\\w|[.,]\\d)`));
-  const marked = parts.map((part, index) => (index % 2 ? element("strong", {}, ...breakable(part)) : part));
-  return [...marked, element("span", { class: "aside" }, numbers ?? "")];
-}
-
-function meterOf(pair) {
-  const [score, bar] = [pair.scores[content.rankBy], element("i")];
-  bar.style.width = `${100 * clamp(score, 0, 1)}%`;
-  return [score === null ? "–" : score > 0 && score < 0.005 ? "<0.01" : score.toFixed(2), element("span", { class: "meter" }, bar)];
+function shareOf({ share }) {
+  if (share === null) return ["–"];
+  if (content.measures[content.rankBy].name !== "r2") return [share.toFixed(2), meter(share)];
+  const percent = Math.round(100 * share);
+  return [share < 0.01 ? "< 1%" : share > 0.99 && share < 1 ? "> 99%" : `${percent}%`, meter(share)];
 }
 
 function setUpTable() {
   const table = byId("pairs");
   listing.columns = tableColumns();
-  listing.order = content.pairs.map((_, index) => index);
   table.tHead.rows[0].append(...listing.columns.map(headerCell));
   table.tBodies[0].addEventListener("keydown", moveByKey);
-  byId("search").addEventListener("input", showMatches);
-  showMatches();
+  byId("more").addEventListener("click", () => showRows(listing.shown + PAGE));
 }
 
 // Rows are made when first shown: most are held only for the search and the picker.
@@ -63,6 +56,8 @@ function rowOf(index) {
   if (!listing.rows.has(index)) {
     const pair = content.pairs[index];
     const cells = listing.columns.map((column) => element("td", { class: column.kind }, ...column.show(pair)));
+    const words = cells.find((cell) => cell.matches(".sentence, .names"));
+    if (!pair.picture) words.append(element("span", { class: "undrawn" }, "no picture"));
     const row = element("tr", { tabindex: -1, "aria-selected": false, class: pair.indirect ? "indirect" : "" }, ...cells);
     row.addEventListener("click", () => reveal(index));
     listing.rows.set(index, row);
@@ -70,48 +65,67 @@ function rowOf(index) {
   return listing.rows.get(index);
 }
 
-function headerCell(column) {
-  const cell = element("th", { scope: "col", class: column.kind }, element("button", {}, column.title));
-  cell.firstChild.addEventListener("click", () => {
-    const before = cell.getAttribute("aria-sort");
-    const descending = before ? before === "ascending" : Boolean(column.highestFirst);
-    for (const other of cell.parentElement.cells) other.removeAttribute("aria-sort");
-    cell.setAttribute("aria-sort", descending ? "descending" : "ascending");
-    sortBy(column, descending ? -1 : 1);
-  });
-  return cell;
+function headerCell(column, index) {
+  const sort = () => {
+    const [before, direction] = listing.sort ?? [];
+    listing.sort = [index, before === index ? -direction : column.highestFirst ? -1 : 1];
+    showMatches(listing.chosen);
+    saveAddress();
+  };
+  return element("th", { scope: "col", class: column.kind, title: column.meaning ?? "" }, button("", sort, column.title));
 }
 
-function sortBy(column, direction) {
-  const keys = content.pairs.map(column.key);
-  const alphabet = new Intl.Collator("en", { numeric: true });
+function sorted(indices) {
+  if (!listing.sort) return indices;
+  const [heading, direction] = listing.sort;
+  const keys = content.pairs.map(listing.columns[heading].key);
   const compare = (a, b) => {
     if (a === null || b === null) return (a === null) - (b === null);
     return direction * (typeof a === "string" ? alphabet.compare(a, b) : a - b);
   };
-  listing.order.sort((a, b) => compare(keys[a], keys[b]) || a - b);
-  showMatches();
+  return indices.sort((a, b) => compare(keys[a], keys[b]) || a - b);
 }
 
+// A search is for the columns that it names. If it names none, its words may be spread over a pair.
+// A finding that is retold of a twin is listed only for someone who asks for that twin.
 function matches() {
-  const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
-  return listing.order.filter((index) => {
-    const { x, y, group, listed } = content.pairs[index];
-    if (listing.column === null ? !listed && !words.length : ![x, y].includes(listing.column)) return false;
-    const text = [nameOf(x), nameOf(y), ...twinsOf(x), ...twinsOf(y), group].join(" ").toLowerCase();
-    return words.every((word) => text.includes(word));
-  });
+  const { column, sort } = listing;
+  const query = byId("search").value;
+  const stems = stemsOf(query);
+  const named = new Set(column !== null ? [column] : stems.length ? columnsMatching(query) : []);
+  const isMatch = (pair) => {
+    if (named.size) return ("twin" in pair ? [pair.twin] : [pair.x, pair.y]).some((end) => named.has(end));
+    if ("twin" in pair && !stems.some((stem) => plainNames[pair.twin].includes(stem))) return false;
+    if (!stems.length) return pair.listed || sort;
+    const texts = [plainNames[pair.x], plainNames[pair.y], plain(pair.group ?? "")];
+    return stems.every((stem) => texts.some((text) => text.includes(stem)));
+  };
+  return sorted(content.pairs.flatMap((pair, index) => (isMatch(pair) ? [index] : [])));
 }
 
-function showMatches() {
-  const found = matches();
-  byId("pairs").tBodies[0].replaceChildren(...found.slice(0, Math.max(MOST_MATCHES, content.listed)).map(rowOf));
+// Lists the pairs for the picked column, the search and the order. `wanted` is chosen if it is one.
+function showMatches(wanted) {
+  const found = (listing.found = matches());
+  [...byId("pairs").tHead.rows[0].cells].forEach((cell, index) => {
+    if (listing.sort?.[0] === index) cell.setAttribute("aria-sort", listing.sort[1] > 0 ? "ascending" : "descending");
+    else cell.removeAttribute("aria-sort");
+  });
+  showRows(Math.max(PAGE, content.listed));
   byId("pairs").parentElement.scrollTop = 0;
-  const shown = byId("pairs").tBodies[0].rows.length;
-  const total = shown < found.length ? `The first ${whole(shown)} of ` : "";
-  byId("matches").textContent = `${total}${whole(found.length)} ${found.length === 1 ? "pair" : "pairs"} listed`;
-  byId("detail").classList.toggle("idle", !found.length);
-  if (found.length && !listing.rows.get(listing.chosen)?.isConnected) choose(found[0]);
+  byId("browser").hidden = !found.length;
+  if (found.length) choose(found.slice(0, listing.shown).includes(wanted) ? wanted : found[0]);
+}
+
+function showRows(count) {
+  const { found, sort, column } = listing;
+  listing.shown = Math.min(count, found.length);
+  byId("pairs").tBodies[0].replaceChildren(...found.slice(0, count).map(rowOf));
+  byId("more").hidden = listing.shown === found.length;
+  const first = listing.shown < found.length ? `The first ${whole(listing.shown)} of ` : "";
+  const held = content.pairs.filter((pair) => !("twin" in pair)).length;
+  const isPartial = column === null && (sort || byId("search").value.trim()) && held < content.total;
+  const limit = isPartial ? ` This page holds ${whole(held)} of the ${whole(content.total)}.` : "";
+  byId("matches").textContent = `${first}${counted(found.length, content.findings ? "finding" : "pair")} listed.${limit}`;
 }
 
 // Only the chosen row is a tab stop, so that Tab leaves the table in one step.
@@ -123,12 +137,17 @@ function choose(index) {
   showDetail({ pair: content.pairs[index] });
 }
 
+// Chooses a pair and brings it into view, changing the list if that lacks it.
 function reveal(index) {
+  const { listed, x, twin } = content.pairs[index];
+  if (!listing.found.includes(index)) pick(listed ? null : twin ?? x);
+  const place = listing.found.indexOf(index);
+  if (place >= listing.shown) showRows(place + 1);
   choose(index);
-  const { listed, x } = content.pairs[index];
-  if (!rowOf(index).isConnected) pick(listed ? null : x);
   rowOf(index).focus();
-  byId("detail").scrollIntoView({ block: "nearest" });
+  byId("chosen").scrollIntoView({ block: "nearest" });
+  byId("drawing").scrollIntoView({ block: "nearest" });
+  saveAddress();
 }
 
 function moveByKey(event) {
@@ -136,10 +155,10 @@ function moveByKey(event) {
   if (event.key === "Enter" || event.key === " ") {
     reveal(listing.chosen);
   } else if (event.key in steps) {
-    const found = matches().filter((index) => listing.rows.get(index)?.isConnected);
-    const place = found.indexOf(listing.chosen) + steps[event.key];
-    choose(found[clamp(place, 0, found.length - 1)]);
+    const place = listing.found.indexOf(listing.chosen) + steps[event.key];
+    choose(listing.found[clamp(place, 0, listing.shown - 1)]);
     rowOf(listing.chosen).focus();
+    saveAddress();
   } else {
     return;
   }

@@ -13,9 +13,8 @@ const shared = (index) => content.shared[index];
 
 const nameOf = (column) => content.columns[column].name;
 
-const twins = new Map();
-for (const { name, twinOf } of content.columns) twins.set(twinOf, twins.get(twinOf) ?? []).get(twinOf).push(name);
-const twinsOf = (column) => twins.get(column) ?? [];
+const columnsByName = new Map(content.columns.map(({ name }, column) => [name, column]));
+const alphabet = new Intl.Collator("en", { numeric: true });
 
 const digits = (index) => Array.from(shared(index), (letter) => content.digits.indexOf(letter));
 
@@ -48,7 +47,7 @@ function element(tag, attributes = {}, ...children) {
 }
 
 function shape(tag, attributes = {}, ...children) {
-  return fill(document.createElementNS(byId("picture").namespaceURI, tag), attributes, children);
+  return fill(document.createElementNS(byId("cloud").namespaceURI, tag), attributes, children);
 }
 
 // A name that loses its middle when room is short: similar names usually differ at the end.
@@ -66,6 +65,51 @@ function breakable(name) {
 
 function pairNames(pair) {
   return [pair.x, pair.y].map((column) => element("span", { class: "full-name" }, ...breakable(nameOf(column))));
+}
+
+// A sentence, with these names picked out.
+function marked(sentence, names) {
+  const escaped = names.filter(Boolean).map((name) => name.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&"));
+  const either = escaped.sort((a, b) => b.length - a.length).join("|");
+  const [, claim, numbers] = sentence.match(/^(.*?)(\([^()]* rows\)\.)?$/);
+  const parts = either ? claim.split(new RegExp(`(?<![\\w.,])(${either})(?![\\w%]|[.,]\\d)`)) : [claim];
+  const nodes = parts.map((part, index) => (index % 2 ? element("strong", {}, ...breakable(part)) : part));
+  return [...nodes, element("span", { class: "aside" }, numbers ?? "")];
+}
+
+// What a pair says: a finding's sentence, or else its names and its leading score.
+function statement(pair) {
+  const names = [pair.x, pair.y].map(nameOf);
+  if (content.findings) return marked(pair.sentence, names);
+  const measure = content.measures[content.rankBy];
+  const group = content.grouped ? ` in ${pair.group}` : "";
+  const score = `${measure.title} ${scoreText(pair.scores[content.rankBy], measure)}`;
+  return marked(`${names.join(" with ")}${group} (${score}, ${whole(pair.n)} rows).`, names);
+}
+
+function button(className, onClick, ...children) {
+  const node = element("button", { class: className }, ...children);
+  node.addEventListener("click", onClick);
+  return node;
+}
+
+// The first of these nodes and then, in an element of this tag, a button that brings out the rest.
+function withRestFolded(nodes, shown, tag) {
+  if (nodes.length <= shown + 1) return nodes;
+  const rest = nodes.slice(shown);
+  const unfold = () => {
+    holder.replaceWith(...rest);
+    if (rest[0].tabIndex < 0) rest[0].tabIndex = -1;
+    rest[0].focus();
+  };
+  const holder = element(tag, {}, button("action", unfold, `and ${whole(rest.length)} more`));
+  return [...nodes.slice(0, shown), holder];
+}
+
+function meter(share) {
+  const bar = element("i");
+  bar.style.width = `${100 * clamp(share, 0, 1)}%`;
+  return element("span", { class: "meter" }, bar);
 }
 
 function fact([name, value]) {
@@ -98,9 +142,14 @@ function whole(number) {
   return number.toLocaleString("en-US");
 }
 
+function counted(count, noun) {
+  return `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 function scoreText(score, measure = {}) {
   if (score === null) return "–";
-  if (measure.chance && score < 0.001) return score ? score.toExponential(1) : "< 1e-300";
+  if (measure.chance && score < 1e-6) return "< 0.000001";
+  if (measure.chance && score < 0.001) return score.toFixed(6);
   if (Math.abs(score) >= 100) return whole(Math.round(score));
   if (measure.name === "evidence") return score.toFixed(1).replace("-", "−");
   return score.toFixed(3).replace(/^-(?=0\.000)/, "").replace("-", "−");
