@@ -1,28 +1,22 @@
 """How well `discover` finds what is there, and how long it takes. Linux only.
 
-python benchmarks/findings.py [nulls] [via] [dream4] [tables] [nci60]
+python benchmarks/findings.py [nulls] [via] [screen] [tables] [wide]
 """
 
+import math
 import os
 import resource
 import time
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
-import pandas as pd
-from sklearn.metrics import average_precision_score
 
 import umic_miner as um
-from printing import run_parts
-
-LINKS = (
-    lambda x: x,
-    lambda x: np.tanh(2 * x),
-    lambda x: x**2,
-    lambda x: np.sin(2 * x),
-    np.abs,
-    lambda x: np.exp(x / 2),
-)
+from networks import CURVES
+from printing import heading, row, run_parts
+from umic_miner._findings import thresholds
+from workloads import gene_like
 
 
 def data_folder():
@@ -58,48 +52,56 @@ def via():
         between = {("a", "c"): "b", ("b", "d"): "c", ("a", "d"): "bc", ("f", "g"): "e"}
         table = {root: rng.normal(size=1000) for root in "ae"}
         for child, parent in parents.items():
-            signal = LINKS[rng.integers(len(LINKS))](table[parent] / table[parent].std())
+            signal = CURVES[rng.integers(len(CURVES))](table[parent] / table[parent].std())
             table[child] = (signal - signal.mean()) / signal.std()
             table[child] += rng.uniform(0.4, 0.9) * rng.normal(size=1000)
-        for row in um.discover(dict(sorted(table.items()))).pairs.itertuples():
-            if parents.get(row.y) == row.x:
-                direct, wrong = direct + 1, wrong + (row.via is not None)
-            elif (row.x, row.y) in between:
-                indirect, right = indirect + 1, right + (row.via in [*between[row.x, row.y]])
+        for pair in um.discover(dict(sorted(table.items()))).pairs.itertuples():
+            if parents.get(pair.y) == pair.x:
+                direct, wrong = direct + 1, wrong + (pair.via is not None)
+            elif (pair.x, pair.y) in between:
+                indirect, right = indirect + 1, right + (pair.via in [*between[pair.x, pair.y]])
     print(f"Indirect pairs that name the right column: {right / indirect:.1%} of {indirect} (80%)")
     print(f"Direct pairs that name one: {wrong / direct:.1%} of {direct} (at most 10%)")
 
 
-def dream4():
-    """Average precision over ordered pairs of genes, in the order of `pairs`."""
-    folder, precisions = data_folder() / "dream4", []
-    for network in range(1, 6):
-        genes = pd.read_csv(folder / f"multifactorial_{network}.tsv", sep="\t")
-        edges = set(
-            pd.read_csv(folder / f"multifactorial_{network}_edges.csv").itertuples(False, None)
+def screen():
+    """How many of the exhaustive run's first 1,000 findings a screened run finds."""
+    heading("Table", "Findings, exhaustive", "Of the first 1,000: listed", "Among its first 1,000")
+    nci60 = um.read_table(data_folder() / "nci60.csv.gz")
+    pbmc = um.read_table(data_folder() / "pbmc.csv.gz")
+    tables = {"nci60, 2,500 columns": nci60.iloc[:, :2500], "pbmc": pbmc}
+    for name, table in (tables | {"Gene-like, 300 x 1,000": gene_like(300, 1000)}).items():
+        found = []
+        for seconds in (math.inf, 0):
+            with mock.patch.object(thresholds, "EXHAUSTIVE_SECONDS", seconds):
+                pairs = um.discover(table, progress=False).pairs
+            found.append(list(zip(pairs["x"], pairs["y"], strict=True)))
+        first = set(found[0][:1000])
+        shares = (
+            len(first.intersection(some)) / len(first) for some in (found[1], found[1][:1000])
         )
-        pairs = um.discover(genes, max_q=1).pairs
-        ranks = {pair: row.rank for row in pairs.itertuples() for pair in [row[2:4], row[3:1:-1]]}
-        ordered = [(x, y) for x in genes for y in genes if x != y]
-        scores = [-ranks.get(pair, len(ordered)) for pair in ordered]
-        precisions.append(average_precision_score([pair in edges for pair in ordered], scores))
-    print(f"DREAM4 steady states: {np.mean(precisions):.3f} (0.175; GENIE3 has 0.189)")
+        row(name, f"{len(found[0]):,}", *(f"{share:.1%}" for share in shares))
 
 
-def tables(names=("WHO.csv", "flights.parquet"), limit="15 s"):
-    for name in names:
-        table = um.read_table(data_folder() / name)
+def timed(tables):
+    heading("Table", "Pairs", "Seconds", "Peak GB so far")
+    for name, table in tables.items():
         um.discover(table.iloc[:300, :60])  # loads the kernels
         start = time.perf_counter()
         found = um.discover(table, progress=False)
         seconds = time.perf_counter() - start
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        print(f"{name}: {len(found.pairs):,} pairs in {seconds:.1f} s, {peak:.2f} GB ({limit})")
+        row(name, f"{len(found.pairs):,}", f"{seconds:.1f}", f"{peak:.1f}")
 
 
-def nci60():
-    tables(["nci60.csv.gz"], "180 s, 2 GB")
+def tables():
+    files = ("WHO.csv", "nci60.csv.gz", "flights.parquet")
+    timed({name: um.read_table(data_folder() / name) for name in files})
+
+
+def wide():
+    timed({f"Gene-like, 1,000 x {width:,}": gene_like(1000, width) for width in (2_000, 20_000)})
 
 
 if __name__ == "__main__":
-    run_parts(nulls, via, dream4, tables, nci60)
+    run_parts(nulls, via, screen, tables, wide)

@@ -342,3 +342,10 @@ def test_a_lone_surrogate_in_a_name(tmp_path):
     for options in ({}, {"target": name}, {"control": name}):
         found = um.discover(table, output=tmp_path / "pairs.csv", **options)
         assert "b\\ud800" in repr(found)
+
+
+def test_numbers_near_the_ends_of_float64():
+    table = chain(40).assign(
+        huge=lambda one: one.b * 1e300, tiny=lambda one: (one.c + one.noise) * 1e-300
+    )
+    assert {"b", "c"} in names(um.discover(table, columns=list(table)).pairs)

@@ -43,6 +43,8 @@ def test_the_same_variable_is_a_twin(first, second, sign):
         (BASE, 1 * (BASE > 0)),
         (AMOUNTS, np.where(AMOUNTS > 0, np.exp(NOISE), 0)),
         (AMOUNTS, 1 * (AMOUNTS > 0)),
+        (AMOUNTS, 1 * (AMOUNTS == 0)),
+        (np.exp(BASE[:36]).cumsum(), np.exp(NOISE[:36]).cumsum()),
         (np.exp(3 * BASE), np.exp(3 * BASE + NOISE / 8)),
     ],
 )

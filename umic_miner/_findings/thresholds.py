@@ -13,6 +13,7 @@ TWIN_R2 = 0.8  # only pairs that explain so much are looked at
 TWIN_SPEARMAN = 0.95  # a rounding that loses more is a summary, such as a grade
 TWIN_ROWS = 0.5  # of the shorter column; one that is known elsewhere says things of its own
 TWIN_AGREEMENT = 0.98  # of the rows, which leaves room for slips of the pen
+TWIN_ORDER_VALUES = 100  # that the same order takes to make twins, if values do not repeat
 TWIN_NOISE = 0.05  # standard deviations; GDP and consumption, or a gem's two widths, are further
 TWIN_NOISE_OF_LOGS = 0.01  # any two things that grow, or span powers of ten, have logs near a line
 

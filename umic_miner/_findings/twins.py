@@ -100,13 +100,17 @@ def _are_rescaled(x: np.ndarray, y: np.ndarray, sign: int) -> tuple[bool, bool]:
     is_typical = cells == np.bincount(cells).argmax()
     # The line goes through the other rows, unless they are all alike, as a flag's are.
     fitted = ~is_typical if cells.max() > 1 and is_typical.mean() > 0.5 else np.ones(len(x), bool)
+    if not (np.ptp(xs[fitted]) and np.ptp(ys[fitted])):
+        return False, False  # an amount, and the flag that says whether there is one
     for first, second in itertools.product(_scales(x), _scales(y)):
         misses, rounding, spread = _misses_of_line(first, second, fitted, sign)
         is_linear = first.values is x and second.values is y
         noise = thresholds.TWIN_NOISE if is_linear else thresholds.TWIN_NOISE_OF_LOGS
         if _agree(misses <= rounding + noise * spread, cells):
             return True, is_linear and _agree(misses <= rounding + 1e-6 * spread, cells)
-    return bool((xs == ys).all()), False  # any other unit keeps the order of the rows
+    # Any other unit keeps the order of the rows. So do a few years of two things that both grow.
+    is_telling = xs.max() >= thresholds.TWIN_ORDER_VALUES or len(xs) > 2 * (xs.max() + 1)
+    return bool(is_telling and (xs == ys).all()), False
 
 
 class _Scale(NamedTuple):

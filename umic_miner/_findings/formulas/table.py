@@ -28,6 +28,8 @@ OWN_ROWS = 30
 SHORTLIST_ROWS = 128
 # A value this many times the 5-95% range beyond that range would dominate least squares.
 FAR_OUT = 2
+# The squares and ratios of larger or smaller numbers would overflow.
+LARGEST_SIZE = 1e60
 # Arithmetic's own error: a few last bits of each value, and of the others that it came from.
 DOUBLE_ERROR = 1e-15
 SINGLE_ERROR = 3e-7
@@ -159,6 +161,7 @@ def _usable(columns: Sequence[Encoded], skip: Collection[int]) -> list[int]:
         and column.kind in ("number", "datetime", "duration")
         and len(column.values) >= FEWEST_ROWS
         and np.fmin.reduce(column.values) < np.fmax.reduce(column.values)
+        and 1 / LARGEST_SIZE < np.fmax.reduce(np.abs(column.values)) < LARGEST_SIZE
     ]
 
 
