@@ -1,5 +1,7 @@
 """A finding's picture shows what its sentence says."""
 
+from dataclasses import replace
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -53,6 +55,17 @@ def test_each_effect_has_its_raw_and_adjusted_means_and_their_interval(sales):
     assert corners(whiskers)[..., 1] == pytest.approx(effect[["low", "high"]].to_numpy())
 
 
+def test_an_extrapolated_effect_is_drawn_raw_alone(sales):
+    table, found = sales
+    [target] = story_of(found).targets
+    effects = tuple(replace(effect, is_extrapolated=True) for effect in target.effects)
+    story = replace(story_of(found), targets=(replace(target, effects=effects),))
+    ax = plot.drivers(table, replace(found, _story=story)).axes[0]
+    [raw] = marks(ax, "spot")
+    assert raw.get_offsets()[:, 1].tolist() == list(effects[0].raw)
+    assert not marks(ax, "whisker")
+
+
 def test_an_interaction_has_a_line_for_each_group_of_the_other_column(sales):
     figure = plot.drivers(*sales)
     [ax] = [ax for ax in figure.axes if ax.get_legend().get_title().get_text() == "shop"]
@@ -93,6 +106,16 @@ def test_a_rate_has_the_value_and_the_threshold_of_its_sentence(values):
     assert np.array_equal(age < corner[0], age < float(rate.value))
     shares = (table["aired"] == rate.event).groupby(age >= corner[0]).mean()
     assert [start[1], end[1]] == pytest.approx(shares.tolist())
+
+
+def test_a_curve_that_turns_is_drawn_the_way_round_that_is_told():
+    rng = np.random.default_rng(0)
+    x = rng.uniform(-1, 1, 300)
+    table = {"mark": np.rint(4 * x**2 + rng.normal(0, 0.4, 300)), "x": x}
+    [ax] = plot.top_pairs(table, um.discover(table)).axes
+    [trend] = corners(*marks(ax, "trend"))
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("x", "mark")
+    assert min(trend[0, 1], trend[-1, 1]) > trend[len(trend) // 2, 1] + 2
 
 
 def test_a_reversal_is_coloured_by_the_column_that_reverses_it():

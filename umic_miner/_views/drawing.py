@@ -31,10 +31,10 @@ def drawing_of(
     style: Style,
     *,
     turned: bool = False,
-    rate: records.Rate | None = None,
+    record: records.Relationship | None = None,
     groups: Groups | None = None,
 ) -> Drawing:
-    """If `turned`, x goes on the vertical side. `rate` and `groups` are for `picture_of`."""
+    """If `turned`, x goes on the vertical side. `record` and `groups` are for `picture_of`."""
     wanted = style.grids if suits_points(points) or not style.suited else ()
     # Several grids can tie, so they are found the way round that was scored.
     grids = winning_grids(points, wanted, style.alpha, style.c)
@@ -43,5 +43,5 @@ def drawing_of(
         grids = {measure: grid.transposed() for measure, grid in grids.items()}
     no_grid_fits = bool(wanted) and not grids
     if style.suited or no_grid_fits:
-        return Drawing(points, picture_of(points, style.ranks, rate, groups), grids)
+        return Drawing(points, picture_of(points, style.ranks, record, groups), grids)
     return Drawing(points, bare_points(points, style.ranks), grids)

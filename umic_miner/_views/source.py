@@ -23,6 +23,7 @@ from umic_miner._views.pictures import (
     can_colour,
     driver_picture,
     groups_of,
+    has_a_way_round,
     reads_better_turned,
 )
 from umic_miner._views.points import Points, encoded_to_draw, points_of
@@ -59,21 +60,23 @@ class Source:
         A finding comes with the `record` that its sentence tells.
         """
         points = self._points(row)
-        rate = record.detail if record and isinstance(record.detail, records.Rate) else None
         turned = self._ranked.has_target or (style.suited and reads_better_turned(points))
-        if record and (rate or turned is None):
+        if record and not self._ranked.has_target and (has_a_way_round(record) or turned is None):
             turned = as_written(record.response) == as_written(row["x"])
         elif turned is None:
             turned = response_is_x(row, points.x.column, points.y.column)
+        groups, cautions = None, []
         # The result does not record the lags at which the given columns were taken.
-        shows_reversal = record and record.reverses and "lag" not in row
-        groups = self._reversing(points, record.given) if record and shows_reversal else None
-        drawing = drawing_of(points, style, turned=turned, rate=rate, groups=groups)
-        self._compare(row, drawing)
+        if record and record.reverses and "lag" not in row and style.suited:
+            groups = self._reversing(points, record.given)
+        if groups and agreement(points, groups) >= 0:
+            cautions.append("These groups are too broad to show the reversal.")
         if record and self._is_adjusted:
-            key = " ".join([*_cautions(record, points), drawing.picture.key])
-            drawing = drawing._replace(picture=drawing.picture._replace(key=key))
-        return drawing
+            cautions += _cautions(record, points)
+        drawing = drawing_of(points, style, turned=turned, record=record, groups=groups)
+        self._compare(row, drawing)
+        key = " ".join([*cautions, drawing.picture.key]).strip()
+        return drawing._replace(picture=drawing.picture._replace(key=key))
 
     def difference_drawing(self, row: Mapping[str, Any], style: Style) -> Drawing:
         """A row of `differences`, coloured by group. Groups alone call for no adjustment."""
@@ -133,8 +136,7 @@ class Source:
         # A CSV file holds several names as one text.
         present = [label for label in given if as_written(label) in self._xs.positions]
         choices = (groups_of(str(label), self._xs.variable(label), points) for label in present)
-        scored = [(agreement(points, groups), groups) for groups in choices if groups]
-        return min(scored, key=lambda choice: choice[0])[1] if scored else None
+        return min(filter(None, choices), key=functools.partial(agreement, points), default=None)
 
     @functools.cached_property
     def _row_labels(self) -> pd.Index:

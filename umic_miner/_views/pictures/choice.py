@@ -15,6 +15,12 @@ from umic_miner._views.scale import CROWDED, Scale
 Ranks = bool | Literal["auto"]
 
 _MOST_POINTS = 2000  # more would cover each other
+_TURNING = ("peak", "valley", "wave")
+
+
+def has_a_way_round(record: records.Relationship) -> bool:
+    """Whether its sentence can be seen only with its response on the vertical side."""
+    return isinstance(record.detail, records.Rate) or record.pattern in _TURNING
 
 
 def reads_better_turned(points: Points) -> bool | None:
@@ -37,14 +43,18 @@ def suits_points(points: Points) -> bool:
 
 
 def picture_of(
-    points: Points, ranks: Ranks, rate: records.Rate | None = None, groups: Groups | None = None
+    points: Points,
+    ranks: Ranks,
+    record: records.Relationship | None = None,
+    groups: Groups | None = None,
 ) -> Picture:
     """The picture for the variables' types, with y on the vertical side.
 
-    It marks the `rate` that a sentence quotes, or is coloured by the `groups` of a third column.
+    It shows what the `record` of a finding says, or is coloured by the `groups` of a third column.
     """
     x, y = points.x, points.y
     ranked = _by_rank(x, ranks), _by_rank(y, ranks)
+    rate = record.detail if record and isinstance(record.detail, records.Rate) else None
     if groups is not None:
         return coloured(points, groups, ranked)
     if suits_points(points):
@@ -55,6 +65,9 @@ def picture_of(
         return levels.table(x, y, rate)
     if x.discrete:
         return levels.boxes(x, y, _boxes_by_rank(y, ranks))
+    # Boxes on their side would hide a curve that turns.
+    if y.discrete and y.can_rank and record and record.pattern in _TURNING:
+        return (clouds.density if points.n > _MOST_POINTS else clouds.points)(x, y, ranked)
     if y.discrete:
         return levels.boxes(y, x, _boxes_by_rank(x, ranks)).transposed()
     return clouds.density(x, y, ranked)

@@ -36,44 +36,52 @@ def driver_picture(
 
 def _effect(explained: records.Explained, effect: records.Effect, kind: str) -> Picture:
     shown = _values_to_show(effect)
-    raw, adjusted, low, high = np.array([effect.raw, effect.adjusted, effect.low, effect.high])[
-        :, shown
-    ]
+    means = np.array([effect.raw, effect.adjusted, effect.low, effect.high])[:, shown]
+    raw, adjusted, low, high = means
+    if effect.is_extrapolated:  # its sentence quotes no adjusted figure either
+        means = means[:1]
     remarks = [
         f"{sentences.counted(-effect.lag, 'period')} earlier" if effect.lag else "",
         "adjusted" if effect.is_ordered and not explained.has_units else "",
         f"{len(shown)} of {len(effect.values)}" if len(shown) < len(effect.values) else "",
     ]
     x = _slots(str(effect.column), remarks, [effect.texts[at] for at in shown])
-    y = _mean_ruler(explained, effect.event, np.r_[raw, adjusted, low, high], kind)
+    y = _mean_ruler(explained, effect.event, means.ravel(), kind)
     slots = x.ticks.places
-    marks: list[Mark] = []
-    if effect.is_ordered:
-        joined = np.array([effect.values[at] is not None for at in shown])
-        marks += [
-            Paths("line", slots[None, joined] - _BESIDE, raw[None, joined], colour=GREY),
-            Paths("line", slots[None, joined] + _BESIDE, adjusted[None, joined], colour=0),
+    joined = np.array([effect.is_ordered and effect.values[at] is not None for at in shown])
+    if effect.is_extrapolated:
+        marks, entries = _series(slots, raw, joined, GREY), [("Raw", GREY)]
+        key = "No adjusted figures can be told."
+    else:
+        marks = [
+            *_series(slots - _BESIDE, raw, joined, GREY),
+            segments("whisker", (slots + _BESIDE,) * 2, (low, high))._replace(colour=0),
+            *_series(slots + _BESIDE, adjusted, joined, 0),
         ]
-    tips = []
-    for at, means in zip(shown, np.column_stack([adjusted, low, high, raw]), strict=True):
-        texts = _mean_texts(means, effect.event, kind)
-        tips.append(
-            f"{effect.texts[at]}\nadjusted {texts[0]} ({texts[1]} to {texts[2]})\n"
-            f"raw {texts[3]}, {effect.rows[at]:,} rows"
-        )
-    marks += [
-        segments("whisker", (slots + _BESIDE,) * 2, (low, high))._replace(colour=0),
-        segments("spot", (slots - _BESIDE,), (raw,))._replace(colour=GREY),
-        segments("spot", (slots + _BESIDE,), (adjusted,))._replace(colour=0),
-        rectangles("span", (slots - 0.5, slots + 0.5), y.limits, tips),
-    ]
-    has_others = len(explained.drivers) > 1 or explained.controls
-    label = "Adjusted for the other drivers" if has_others else "Fitted"
-    legend = Legend("", (("Raw", GREY), (label, 0)))
-    key = "Whiskers: 95% intervals."
+        has_others = len(explained.drivers) > 1 or explained.controls
+        label = "Adjusted for the other drivers" if has_others else "Fitted"
+        entries, key = [("Raw", GREY), (label, 0)], "Whiskers: 95% intervals."
     if effect.is_ordered:
         key += " Raw: the rows at or around each value."
-    return Picture("effect", x, y, marks, key, legend=legend)
+    tips = [_tip(effect, at, own, kind) for at, own in zip(shown, means.T, strict=True)]
+    marks.append(rectangles("span", (slots - 0.5, slots + 0.5), y.limits, tips))
+    return Picture("effect", x, y, marks, key, legend=Legend("", tuple(entries)))
+
+
+def _series(slots: np.ndarray, means: np.ndarray, joined: np.ndarray, colour: int) -> list[Mark]:
+    """A spot for each mean, and a line through those that are `joined`."""
+    spots = segments("spot", (slots,), (means,))._replace(colour=colour)
+    if not joined.any():
+        return [spots]
+    return [Paths("line", slots[None, joined], means[None, joined], colour=colour), spots]
+
+
+def _tip(effect: records.Effect, place: int, means: np.ndarray, kind: str) -> str:
+    raw, *adjusted = _mean_texts(means, effect.event, kind)
+    lines = [effect.texts[place], f"raw {raw}, {effect.rows[place]:,} rows"]
+    if adjusted:
+        lines.append("adjusted {} ({} to {})".format(*adjusted))
+    return "\n".join(lines)
 
 
 def _values_to_show(effect: records.Effect) -> np.ndarray:
@@ -98,19 +106,16 @@ def _interplay(explained: records.Explained, interplay: records.Interplay, kind:
         known = np.flatnonzero(np.isfinite(line))
         if not len(known):
             continue
-        marks += [
-            Paths("line", slots[None, known], line[None, known], colour=colour),
-            segments("spot", (slots[known],), (line[known],))._replace(colour=colour),
-        ]
+        marks += _series(slots[known], line[known], np.ones(len(known), bool), colour)
         for at, text in zip(known, _mean_texts(line[known], interplay.event, kind), strict=True):
             tips[at] += (
                 f"\n{interplay.outer_texts[colour]}: {text}, {interplay.rows[colour][at]:,} rows"
             )
     marks.append(rectangles("span", (slots - 0.5, slots + 0.5), y.limits, tips))
     entries = tuple((text, colour) for colour, text in enumerate(interplay.outer_texts))
-    key = "Raw figures. Groups of very few rows are left out."
-    if np.isfinite(means).all():
-        key = "Raw figures."
+    key = "Raw figures."
+    if np.isnan(means).any():
+        key += " Groups of very few rows are left out."
     return Picture("interplay", x, y, marks, key, legend=Legend(str(interplay.outer), entries))
 
 

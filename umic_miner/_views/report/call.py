@@ -64,7 +64,7 @@ def report(
     leading = leading_positions(ranked)
     if ranked.story is None:
         leading = np.intersect1d(leading, first)
-    listed = np.unique(np.r_[first, leading, missed.positions])
+    listed = pd.unique(np.r_[leading, first, missed.positions])
     heatmaps, in_heatmap = heatmaps_of(ranked)
     held, packer = Held(ranked, source, listed, in_heatmap), Packer(source.row_names)
     content = {
@@ -85,7 +85,7 @@ def report(
     preview = _preview(ranked, content, first[:_TOP])
     room, count = _BYTES - len(render(content, preview)), held.pictures_to_try(spares=top is None)
     with progress_bar(count, check_progress(progress), unit="pictures") as advance:
-        held.draw(count, packer, room, advance)
+        held.draw(count, packer, room, advance, must_fit=top is None)
     content |= packer.content()
     with replacing(file) as stream:
         stream.write(render(content, preview).encode("utf-8", "backslashreplace"))

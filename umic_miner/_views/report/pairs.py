@@ -74,13 +74,21 @@ class Held:
     def pictures_to_try(self, *, spares: bool) -> int:
         return min(self._listed + (_MOST_SPARE_PICTURES if spares else 0), len(self._held))
 
-    def draw(self, count: int, packer: Packer, room: int, advance: Callable[[int], object]) -> None:
-        """Give the first `count` pairs their pictures: the spares only while `room` lasts."""
+    def draw(
+        self,
+        count: int,
+        packer: Packer,
+        room: int,
+        advance: Callable[[int], object],
+        *,
+        must_fit: bool,
+    ) -> None:
+        """Give the first `count` pairs their pictures: if they `must_fit`, while `room` lasts."""
         ranked = self._ranked
         for_spares = min(room / 2, _USUAL_PICTURE * (count - self._listed))
         for done, (_, row, record, entry) in enumerate(self._held[:count]):
             listed, left = done < self._listed, room - packer.size
-            if not listed and left < _LARGEST_PICTURE:
+            if must_fit and left < _LARGEST_PICTURE:
                 advance(count - done)
                 break
             dots = _SPARE_DOTS

@@ -55,7 +55,8 @@ def drivers(target: records.Explained) -> str:
         f"Each driver adds to what those before it explain of the variation in {target.target}. "
         "Held-out rows were kept aside while the drivers were chosen, so the total is a fair "
         f"test.{_SCALES.get(target.scale, '')} Raw figures are plain averages. Adjusted ones hold "
-        "the other drivers as they are, and their 95% intervals show how far they may be off. A "
+        "the other drivers as they are, and their 95% intervals show how far they may be off, had "
+        "the drivers been chosen beforehand. A "
         "sentence on one column quotes adjusted figures. One on two columns quotes raw ones, and "
         "means that the effect of each depends on the other."
     )

@@ -9,7 +9,8 @@ function setUpMissed() {
   if (!cloud) return;
   byId("cloud-name").textContent = `↑ ${content.measures[cloud.measure].title}`;
   byId("correlation-name").textContent = `${cloud.correlation} →`;
-  byId("missed-note").textContent = cloud.note;
+  const { title, meaning } = content.measures[cloud.measure];
+  byId("missed-note").textContent = `${cloud.note} ${title}: ${meaning}`;
   byId("missed-list").append(...content.missed.map(missedItem));
   drawCloud();
   onWidthChange(byId("missed"), drawCloud);

@@ -61,8 +61,9 @@ function suggestions(query, named) {
   } else if (!named.length) {
     if (listing.found.length) return []; // the words name both ends of a pair, or a group
     columns = columnsNear(query).slice(0, MOST_SUGGESTIONS);
-    const unheld = content.unheldColumns ? ` (${whole(content.unheldColumns)} more found no room on this page)` : "";
-    lead = `No column has that name${unheld}.${columns.length ? " The nearest:" : ""}`;
+    const unheld = `No column on this page has that name, but ${whole(content.unheldColumns)} more found no room.`;
+    lead = content.unheldColumns ? unheld : "No column has that name.";
+    if (columns.length) lead += " The nearest:";
   }
   if (columns.length > MOST_CHIPS) lead = `Pick one of the first ${MOST_CHIPS} of ${whole(columns.length)} columns:`;
   const chips = columns.slice(0, MOST_CHIPS).map((column) => button("chip", () => goToColumn(column), nameOf(column)));
