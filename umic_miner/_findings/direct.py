@@ -133,7 +133,10 @@ def _questions(
     own, theirs = likeliest_first(own, earlier), likeliest_first(theirs, later)
     dependants = _shared_dependants(network, later, earlier, is_term)
     # A term's link is weighed against its neighbours only: an earlier column proves nothing more.
-    to_try = _packed(np.hstack([own, dependants, np.where(is_term[:, None], NO_COLUMN, theirs)]))
+    # A dependant counts only if it has gaps, which may be why the search put it last.
+    has_gaps = variables.basis.known[dependants] < variables.basis.rows
+    gappy = np.where(has_gaps, dependants, NO_COLUMN)
+    to_try = _packed(np.hstack([own, gappy, np.where(is_term[:, None], NO_COLUMN, theirs)]))
     to_try = to_try[:, : max(thresholds.MOST_GIVEN, own.shape[1])]
     neighbours = _packed(np.hstack([own, dependants]))
     width = max(to_try.shape[1], neighbours.shape[1])

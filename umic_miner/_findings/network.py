@@ -50,7 +50,10 @@ def find_network(scored: Scored, variables: Variables, links: pd.DataFrame) -> N
     basis, fixed = variables.basis, variables.fixed
     xs, ys = ends_of(variables, links)
     described, partners = np.concatenate([xs, ys]), np.concatenate([ys, xs])
-    bits = np.tile(links["evidence"].to_numpy(), 2)
+    # Between numbers, `evidence` is also high where values merely repeat together.
+    of_curves = -links["n"] / 2 * np.log2(1 - np.minimum(links["r2"], 1 - 1e-6))
+    bits = np.where(basis.discrete[xs] & basis.discrete[ys], links["evidence"], of_curves)
+    bits = np.tile((bits + 1e-3 * links["evidence"].to_numpy()).round(6), 2)
     ranked = np.lexsort((partners, -bits, described))
     ranked = ranked[variables.delays[described[ranked]] == 0]
     nodes, firsts = np.unique(described[ranked], return_index=True)

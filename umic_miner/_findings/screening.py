@@ -9,7 +9,15 @@ from umic_miner._findings.scored import Scored
 from umic_miner._findings.variables import Variables
 from umic_miner._measures import Size, seconds_per_pair
 from umic_miner._messages import option
-from umic_miner._model import TILE, BestPairs, TileBest, best_of_tile, screening_features, tiles
+from umic_miner._model import (
+    TILE,
+    BestPairs,
+    TileBest,
+    best_of_tile,
+    poorly_screened,
+    screening_features,
+    tiles,
+)
 
 
 def is_too_wide(scored: Scored) -> bool:
@@ -32,8 +40,11 @@ def promising_links(scored: Scored, variables: Variables) -> tuple[ListedPairs, 
         seconds=TILE**2 * (5e-8 + 5e-10 * variables.basis.rows),
         unit="tiles",
     )
-    ends = np.sort(variables.columns[np.array(best.pairs())], axis=0)
-    space = ListedPairs(*ends[:, np.lexsort(ends[::-1])])
+    categories = np.flatnonzero(poorly_screened(variables.basis)[:count])
+    whole = np.meshgrid(categories[: thresholds.UNSCREENED_CATEGORIES], np.arange(count))
+    ends = variables.columns[np.hstack([best.pairs(), np.reshape(whole, (2, -1))])]
+    keys = np.unique((ends.min(axis=0) * count + ends.max(axis=0))[ends[0] != ends[1]])
+    space = ListedPairs(*np.divmod(keys, count))
     message = (
         f"A quick screen chose {len(space):,} of the {len(AllPairs(count)):,} pairs to score, "
         f"with each column's best. Fainter pairs are missing; the q-values allow for all. To "

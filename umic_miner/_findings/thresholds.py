@@ -5,6 +5,7 @@ MODEL_ROWS = 20_000  # enough to tell a share of 0.1% from none
 TARGET_ROWS = 60_000  # a target's model is fitted only six times, and a rare event needs the rows
 ORDERED_COLUMNS = 500  # on more, the search for the best order would outlast the scan many times
 EXHAUSTIVE_SECONDS = 30  # of one core, by estimate; a wide table that needs more is screened first
+UNSCREENED_CATEGORIES = 30  # of many levels, such as a cell type; all their pairs are scored
 COMPARED_PARTNERS = 200  # under a target: its best partners, which are searched for twins
 
 # Twins.

@@ -18,6 +18,7 @@ from umic_miner._model.screen import (
     BestPairs,
     TileBest,
     best_of_tile,
+    poorly_screened,
     screening_features,
     tiles,
 )
@@ -43,6 +44,7 @@ __all__ = [
     "best_of_tile",
     "explain_target",
     "most_paired_columns",
+    "poorly_screened",
     "remainder_in_cells",
     "remainders",
     "residual",

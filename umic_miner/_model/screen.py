@@ -10,7 +10,7 @@ TILE = 512  # columns a side
 
 _FEATURES = 4
 _PARTNERS = 24  # of each column
-_BEST_OVERALL = 30_000
+_BEST_OVERALL = 50_000
 _ALLOWANCE = 2  # times what chance adds to a sum of squared correlations, so that a line can win
 _PLACE_BITS = 40  # a key is a score's leading bits, and then a place that makes it unique
 
@@ -27,6 +27,11 @@ def screening_features(basis: Basis) -> np.ndarray:
     features = basis.features[places.T]
     features /= np.sqrt(np.maximum(basis.known, 1), dtype=np.float32)[:, None]
     return features
+
+
+def poorly_screened(basis: Basis) -> np.ndarray:
+    """Which columns are categories with rare levels that the screen's features leave out."""
+    return basis.nominal & (basis.widths > _FEATURES)
 
 
 class TileBest(NamedTuple):
