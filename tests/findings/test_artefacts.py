@@ -100,7 +100,7 @@ def test_the_message_names_columns_rows_and_a_remedy(rng):
     table = TABLES["readings"](rng)
     table[TOUCHED, :3] = 0
     assert artefacts(table)[0].message("abc") == (
-        "'a', 'b', 'c' are all 0 in the same 63 rows (positions 3, 11, 19, 27, 35, ...), which can "
+        "'a', 'b', 'c' are all 0 in the same 63 rows (positions 3, 11, 19, ...), which can "
         "make them look related. If nothing was measured there, make those cells gaps."
     )
 
