@@ -9,6 +9,14 @@ from streaming import OPTIONS, TASK, tied_table
 from umic_miner._engine.tasks import SpanTask
 
 
+def pytest_collection_modifyitems(items):
+    """The tests of `compile` need every kernel. Run last, they load what the others have cached.
+
+    Run earlier, they would compile the same kernels as another worker, at the same time.
+    """
+    items.sort(key=lambda item: item.path.name == "test_compile.py")
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder that holds data/ and reference/."""
