@@ -18,6 +18,17 @@ def public(name):
     return table.drop(columns="rownames")
 
 
+def datasaurus():
+    """Two columns for each shape, such as star_x and star_y.
+
+    The rows are shuffled: they come in the order of drawing, which looks like a time series.
+    """
+    shapes = public("stevedata/Datasaurus").sample(frac=1, random_state=0).groupby("dataset")
+    return pd.DataFrame(
+        {f"{name}_{axis}": shape[axis].to_numpy() for name, shape in shapes for axis in "xy"}
+    )
+
+
 def chain(rows=600, seed=0):
     """a drives b, which drives c; a_again is a in other units."""
     rng = np.random.default_rng(seed)

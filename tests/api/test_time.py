@@ -6,6 +6,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import umic_miner as um
+from found import public
 from streaming import TASK, assert_as_scan_writes, control_c_after, shrink
 from unrelated import autoregression, series_table
 
@@ -43,12 +44,12 @@ def test_a_planted_effect_ranks_first_with_its_lag():
     assert um.scan(planted(), time="t", lags=4, pairs=[(1, 0)]).lag.item() == -3
 
 
-def test_okuns_law_shows_once_the_trends_are_out(shared):
-    macro = um.read_table(shared / "data" / "macrodata.csv.gz")
-    macro.index = pd.period_range("1959Q1", periods=len(macro), freq="Q", name="date")
+def test_okuns_law_shows_once_the_trends_are_out():
+    dates = pd.period_range("1950Q1", "2000Q4", freq="Q", name="date")
+    macro = public("AER/USMacroG").set_axis(dates).assign(year=dates.year, quarter=dates.quarter)
     with pytest.warns(UserWarning, match="'year', 'quarter' .*nothing is left"):
         pairs = um.scan(macro, time="date", top_k=10)
-    assert pairs.query("x == 'realgdp' and y == 'unemp'").spearman.item() < -0.4
+    assert pairs.query("x == 'gdp' and y == 'unemp'").spearman.item() < -0.4
     assert options_of(pairs)["period"] == "3 months"
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import umic_miner as um
+from found import public
 from unrelated import series_table
 
 QUICK = {"measures": "pearson"}
@@ -47,9 +48,13 @@ def test_sorting_a_table_earns_no_warning(rows, noise):
     um.scan(pd.DataFrame(curves + noise * rng.normal(size=curves.shape)).assign(key=key), **QUICK)
 
 
-@pytest.mark.parametrize("name", ["churn.csv.gz", "bfi.csv.gz", "pbmc.csv.gz", "nci60.csv.gz"])
-def test_ordinary_tables_earn_none(name, shared):
-    table = um.read_table(shared / "data" / name).select_dtypes("number").iloc[:, :280]
+@pytest.mark.parametrize("name", ["modeldata/mlc_churn", "psych/bfi", "ISLR/NCI60", "pbmc.csv.gz"])
+def test_ordinary_tables_earn_none(name, request):
+    if name.endswith(".gz"):
+        table = um.read_table(request.getfixturevalue("shared") / "data" / name)
+    else:
+        table = public(name)
+    table = table.select_dtypes("number").iloc[:, :280]
     for ordered in (table, table.sort_values(list(table.columns[2:4]))):
         um.scan(ordered, top_k=10, **QUICK)
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import umic_miner as um
+from found import datasaurus
 
 FILES = {
     "who": "WHO.csv",
@@ -42,7 +43,7 @@ def test_mine_jar_on_spellman(shared):
     np.testing.assert_allclose(found[["mic", "mas", "mcn"]], theirs, rtol=0, atol=2e-5)
 
 
-def test_mictools_on_datasaurus(shared):
+def test_mictools_on_datasaurus():
     published = {
         "bullseye": 0.424553,
         "circle": 0.631458,
@@ -52,7 +53,7 @@ def test_mictools_on_datasaurus(shared):
         "x_shape": 0.566703,
     }
     pairs = [(f"{shape}_x", f"{shape}_y") for shape in published]
-    found = um.scan(load(shared, "datasaurus"), pairs=pairs, measures="mic_e", alpha="auto", c=5)
+    found = um.scan(datasaurus(), pairs=pairs, measures="mic_e", alpha="auto", c=5)
     scores = dict(zip(found.x.str[:-2], found.mic_e, strict=True))
     assert scores == pytest.approx(published, abs=1e-6)
 
