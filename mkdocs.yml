@@ -25,10 +25,11 @@ nav:
   - Start: index.md
   - tutorial.md
   - How to:
-      - how-to/survey.md
-      - how-to/time-series.md
-      - how-to/genes.md
       - how-to/target.md
+      - how-to/groups.md
+      - how-to/survey.md
+      - how-to/genes.md
+      - how-to/time-series.md
       - scaling.md
       - how-to/network.md
       - looking.md
@@ -46,6 +47,7 @@ nav:
       - r2.md
       - strength.md
       - discover.md
+      - drivers.md
       - scores.md
       - significance.md
       - time-and-control.md
