@@ -25,7 +25,8 @@ def test_the_examples_print_what_the_page_shows(page, tmp_path, monkeypatch):
     # A page shows blank lines as they are, and doctest would end the output at one.
     text = "\n".join(block.replace("\n\n", "\n<BLANKLINE>\n") for block in PAGES[page])
     examples = doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
+    flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
     with pd.option_context("display.width", 100, "display.max_columns", 20):
-        outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
+        outcome = doctest.DocTestRunner(optionflags=flags).run(examples)
     assert outcome.attempted
     assert not outcome.failed

@@ -17,6 +17,11 @@ curves = {
 table = table.join(pd.DataFrame(curves) + rng.normal(0, 0.1, (400, 5)))
 
 pairs = um.scan(table, output="pairs.parquet")
-
+print(f"scan ranks all {len(pairs):,} pairs, and writes them to pairs.parquet:\n")
 print(pairs.head(8).round(3).to_string(index=False))
-print(f"\nAll {len(pairs):,} pairs are in pairs.parquet.")
+
+print("\ndiscover keeps the pairs that are not chance:\n")
+print(um.discover(table))
+
+print("\nWith a target, discover says what drives that column:\n")
+print(um.discover(table, target="parabola"))
