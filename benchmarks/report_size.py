@@ -55,7 +55,7 @@ def measure(browser: Browser, name: str, table: pd.DataFrame, result: object, fi
         file.read_text("utf-8").count('"picture":'),
     )
     return (
-        f"| {name} | {len(table):,} | {drawn:,} of {pairs:,} | {file.stat().st_size / 1e6:.1f} MB "
+        f"| {name} | {len(table):,} | {pairs:,} | {drawn:,} | {file.stat().st_size / 1e6:.1f} MB "
         f"| {writing:.1f} s | {opening:.2f} s |"
     )
 
@@ -68,8 +68,8 @@ def main() -> None:
         file, small = Path(folder) / "report.html", {"a": range(20), "b": range(20)}
         um.report(small, um.scan(small), file)  # compiles the kernels
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
-        print("| Result | Rows | Pairs drawn | Size (limit 5 MB) | Writing (CPU) | Opening |")
-        print("| --- " * 6 + "|")
+        print("| Result | Rows | Pairs | Pictures | Size (limit 5 MB) | Writing (CPU) | Opening |")
+        print("| --- " * 7 + "|")
         for name, table, result in results():
             print(measure(browser, name, table, result, file), flush=True)
 
