@@ -266,7 +266,7 @@ class _Judge:
         shared = (basis.present[ends[0]] & basis.present[ends[1]]).sum(axis=1)
         is_accounted &= 2 * left.rows >= shared
         # A term can be needless only for what the search overlooks: gaps, and products of others.
-        is_needless = (adds <= thresholds.FAINT) & (adds < thresholds.MOST_KEPT_BY_A_TERM * alone)
+        is_needless = (adds == 0) & (alone > 0)
         is_needless &= (left.rows < shared) | (given.shape[1] > 1)
         is_accounted &= is_needless | ~asked.is_term[some]
         some, given = some[is_accounted], given[is_accounted]

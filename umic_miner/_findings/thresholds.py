@@ -30,7 +30,6 @@ CANDIDATES = 14  # each column's best partners, from which its terms are chosen
 MOST_GIVEN = 8
 NEXT_TO_NOTHING = 0.03  # the most that a pair with a `via` may add
 MOST_KEPT = 0.4  # and the most of what it explained alone: so the `via` accounts for most of it
-MOST_KEPT_BY_A_TERM = 0.1  # the same for a link that the model itself chose
 FAINT = 0.005  # a share so small that the ratio is noise
 HAS_A_DIRECTION = 0.35  # the share of `r2` that Spearman's correlation must account for, to reverse
 REVERSAL_CORRELATION = 0.1  # both ways; a smaller change of sign is no news
