@@ -152,7 +152,7 @@ def test_a_cluster_gives_the_same_findings(monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(thresholds, "ORDERED_COLUMNS", 30)
     monkeypatch.setattr(thresholds, "EXHAUSTIVE_SECONDS", 0)
-    monkeypatch.setattr("umic_miner._findings.scored._QUIET_SECONDS", 0)
+    monkeypatch.setattr("umic_miner._engine.tuning.QUIET_SECONDS", 0)
     with distributed.Client(processes=False, n_workers=1, dashboard_address=None) as client:
         found = um.discover(modules(), executor=client)
     pd.testing.assert_frame_equal(found.pairs, um.discover(modules(), n_jobs=1).pairs)

@@ -43,7 +43,7 @@ _LINK_COPIES = 4  # a link takes about so many times a scan's row, once it is ju
 def scored_columns(selection: Selection, tidied: Tidied, execution: Execution) -> Scored:
     def scorer(columns: Sequence[Encoded], space: ListedPairs, measures: Sequence[str]) -> Scores:
         scoring = Scoring(tuple(measures), measures[0], ALPHA, C, min_rows=1)
-        scores = scores_in_order(columns, space, scoring, execution.threads)
+        scores = scores_in_order(columns, space, scoring, execution.threads, execution)
         return dict(zip(measures, scores, strict=True))
 
     def numbers_of(option_name: str) -> list[int]:

@@ -42,6 +42,7 @@ from umic_miner._engine import (
     compile_notice,
     interruptibly,
     run_plan,
+    tuning,
     warn_if_long,
 )
 from umic_miner._io.writing import write_result
@@ -167,14 +168,22 @@ def ranked_table(request: Request, destination: Path | None) -> pd.DataFrame:
 
 
 def scores_in_order(
-    columns: Sequence[Encoded], space: PairSpace, scoring: Scoring, threads: int
+    columns: Sequence[Encoded],
+    space: PairSpace,
+    scoring: Scoring,
+    threads: int,
+    if_long: Execution | None = None,
 ) -> np.ndarray:
-    """One line for each measure, one entry for each pair; 0 where a scan would leave it out."""
+    """One line for each measure, one entry for each pair; 0 where a scan would leave it out.
+
+    Long work is run as `if_long` says, which may be on a cluster or with a progress bar.
+    """
     if not len(space):
         return np.empty((len(scoring.measures), 0))
     plan, _ = make_plan(columns, space, scoring, threads)
     sink = InOrder(plan)
-    run_plan(plan, Execution(threads), sink)
+    is_long = plan.total * plan.seconds(0) > tuning.QUIET_SECONDS
+    run_plan(plan, if_long if if_long and is_long else Execution(threads), sink)
     return sink.scores
 
 

@@ -25,3 +25,4 @@ MOST_RUNS = 256  # small ones; a merge holds a few blocks for each
 COMPACTION_BYTES = 2**28  # a few seconds' work, during which nothing is saved
 LARGEST_TRACKED_TOP = 2**20  # a larger top_k is applied only when runs are written and merged
 SLOW_TO_WRITE = 2**22  # rows; fewer need no progress bar
+QUIET_SECONDS = 2  # a shorter stage of `discover` needs no progress bar, and no cluster

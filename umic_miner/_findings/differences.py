@@ -24,6 +24,7 @@ import numpy as np
 import pandas as pd
 
 from umic_miner._data import Encoded
+from umic_miner._findings.scored import q_values_of
 
 # With fewer rows, a correlation has no variance to estimate.
 FEWEST_ROWS = 4
@@ -89,7 +90,7 @@ def find_differences(
     ]
     found = pd.concat(parts) if parts else _no_differences()
     found = found.sort_values(["z", "x", "y"], ascending=[False, True, True], ignore_index=True)
-    found["q_value"] = _q_values(_p_values(found.pop("z").to_numpy(), choices), int(counts.sum()))
+    found["q_value"] = q_values_of(_p_values(found.pop("z").to_numpy(), choices), int(counts.sum()))
     found = found[found["q_value"] <= max_q]
     return found.assign(
         x=positions[found["x"]], y=positions[found["y"]], group=codes[found["group"]]
@@ -214,12 +215,6 @@ def _others(values: np.ndarray) -> np.ndarray:
 def _p_values(z: np.ndarray, choices: int) -> np.ndarray:
     two_sided = np.fromiter(map(math.erfc, z / math.sqrt(2)), float, len(z))
     return np.minimum(choices * two_sided, 1)
-
-
-def _q_values(smallest_p: np.ndarray, tests: int) -> np.ndarray:
-    """The q-values of the smallest p-values, in rising order, of so many tests."""
-    adjusted = np.minimum(smallest_p * tests / np.arange(1, len(smallest_p) + 1), 1)
-    return np.minimum.accumulate(adjusted[::-1])[::-1]
 
 
 def _least_significant_z(counts: np.ndarray, choices: int, max_q: float) -> float:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from umic_miner._data import Encoded
 from umic_miner._data.transforms import Transform
-from umic_miner._engine import Execution, ListedPairs, Result, Span, progress_bar, run_spans
+from umic_miner._engine import Execution, ListedPairs, Result, Span, progress_bar, run_spans, tuning
 from umic_miner._measures import Scores, rounded_up
 
 # The named measures of some pairs of columns.
@@ -23,7 +23,6 @@ STRENGTHS = ("strength", "explained_x", "explained_y", "evidence")
 SHARES = ("r2", "r2_x", "r2_y")
 
 _MOST_BITS = 996  # of evidence; p-values stay above 1e-300
-_QUIET_SECONDS = 2  # a shorter stage needs no progress bar, and no cluster
 
 
 @dataclass(frozen=True)
@@ -103,7 +102,7 @@ class Scored:
 
         Each call takes about `seconds`. Results are received in any order.
         """
-        is_long = count * seconds > _QUIET_SECONDS
+        is_long = count * seconds > tuning.QUIET_SECONDS
         execution = self.execution if is_long else Execution(self.execution.threads)
 
         def receive_all(results: list[tuple[int, Result]]) -> None:
@@ -122,7 +121,7 @@ class Scored:
 
     def progress(self, count: int, unit: str, *, seconds: float) -> Any:
         """A progress bar for a stage that runs here, if it is long enough to need one."""
-        wanted = self.execution.progress if count * seconds > _QUIET_SECONDS else False
+        wanted = self.execution.progress if count * seconds > tuning.QUIET_SECONDS else False
         return progress_bar(count, wanted, unit)
 
 

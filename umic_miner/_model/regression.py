@@ -1,4 +1,4 @@
-"""Generalised linear models with canonical links, fitted by Newton's method."""
+"""Generalised linear models with canonical links, fitted by Newton's method, and their tests."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -10,6 +10,7 @@ Link = Literal["identity", "log", "logit"]
 # Ridge penalties on standardised features. The logit's keeps a perfect split finite.
 _PENALTIES = {"identity": 1e-6, "log": 1e-6, "logit": 0.3}
 _MOST_STEPS = 25
+_INDEPENDENT = 1e-7  # of a feature's variance; with less left, it is a copy of those in the model
 _LARGEST_START = 8  # log odds; from further out, the first step overshoots
 _SETTLED = 1e-2  # the fall in deviance that is worth another step
 
@@ -99,3 +100,61 @@ def robust_chi_square(model: Fit, tested: np.ndarray) -> float:
     errors = influence[tested] * (model.residuals[0] / np.maximum(1 - leverage, 0.05))
     slopes = model.slopes[0, tested]
     return float(slopes @ np.linalg.pinv(errors @ errors.T, rcond=1e-12, hermitian=True) @ slopes)
+
+
+class ScoreTest:
+    """Rao's test of any set of some further features, from one pass over the rows."""
+
+    def __init__(self, model: Fit, lines: np.ndarray, link: Link, rows: int) -> None:
+        weighted = lines * model.weights
+        shared = weighted @ model.design.T
+        gram = weighted @ lines.T
+        self._floor = _INDEPENDENT * max(float(model.weights.sum()), 1e-9)
+        self._gram = gram - shared @ model.inverse @ shared.T
+        self._across = lines @ model.residuals.T
+        self._left = model.residuals @ model.residuals.T
+        self._link, self._free = link, rows - len(model.design)
+
+    def best_of(self, lines: list[int]) -> int:
+        variances = np.maximum(np.diag(self._gram)[lines], self._floor)
+        return lines[int(np.argmax((self._across[lines] ** 2).sum(axis=1) / variances))]
+
+    def allow_for(self, lines: list[int]) -> None:
+        """Test further sets as if these features were in the model."""
+        axes = self._axes(lines)
+        swept, across = axes @ self._gram[lines], axes @ self._across[lines]
+        self._gram = self._gram - swept.T @ swept
+        self._across = self._across - swept.T @ across
+        self._left, self._free = self._left - across.T @ across, self._free - len(axes)
+
+    def of(self, lines: list[int]) -> tuple[float, int, float]:
+        """The chi-square, its degrees of freedom for each response, and the fall in deviance."""
+        across = self._axes(lines) @ self._across[lines]
+        degrees, fall = len(across), float(np.sum(across**2))
+        if self._link == "logit":
+            return fall, degrees, fall
+        # Wilks's lambda, with Bartlett's correction.
+        free = self._free - (degrees + len(self._left) + 1) / 2
+        return free * log_ratio(self._left, self._left - across.T @ across), degrees, fall
+
+    def _axes(self, lines: list[int]) -> np.ndarray:
+        """The combinations of these features that are new to the model, and orthonormal."""
+        variances, axes = np.linalg.eigh(self._gram[lines][:, lines])
+        is_new = variances > self._floor
+        return (axes[:, is_new] / np.sqrt(variances[is_new])).T
+
+
+def log_ratio(larger: np.ndarray, smaller: np.ndarray) -> float:
+    """Of the determinants of two matrices of sums of squares."""
+    if len(larger) == 1:
+        return float(
+            np.log(max(larger[0, 0], 1e-300) / max(smaller[0, 0], 1e-9 * larger[0, 0], 1e-300))
+        )
+    floor = (1e-6 * np.trace(larger) + 1e-12) * np.eye(len(larger))
+    return float(np.linalg.slogdet(larger + floor)[1] - np.linalg.slogdet(smaller + floor)[1])
+
+
+def whitened(lines: np.ndarray) -> np.ndarray:
+    """Orthonormal combinations of some lines, the one of most variance last."""
+    variances, axes = np.linalg.eigh(lines @ lines.T)
+    return (axes / np.sqrt(np.maximum(variances, 1e-9 * variances[-1] + 1e-30))).T @ lines

@@ -12,7 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from umic_miner._model.basis import critical_value
-from umic_miner._model.regression import Fit, Link, fit, robust_chi_square
+from umic_miner._model.regression import (
+    Fit,
+    Link,
+    ScoreTest,
+    fit,
+    log_ratio,
+    robust_chi_square,
+    whitened,
+)
 from umic_miner._model.terms import Feature, Predictors, Term, most_paired_columns, promising_pairs
 
 _FALSE_ENTRY = 0.02  # the chance that an unrelated column enters first, or a false interaction
@@ -27,9 +35,8 @@ _FEWEST_REFITTED_LEVELS, _MOST_REFITTED_ROWS = 3, 5000
 _ROWS_PER_SLOPE = 6
 _MOST_REFUSED = 8  # of the best offers; those after them promise even less
 _PAIRS_TRIED = 10
-_SHORTLIST_FLOATS = 10**6  # rows times columns that are tried in full; the rest were no promise
+_SHORTLIST_FLOATS = 10**6  # rows times columns; beyond that, only the most promising are tried
 _FEWEST_SHORTLISTED, _MOST_SHORTLISTED = 24, 128
-_INDEPENDENT = 1e-7  # of a feature's variance; with less left, it is a copy of those in the model
 
 
 @dataclass(frozen=True)
@@ -128,7 +135,7 @@ class Stepwise:
         basis, candidates = self._predictors.basis, self._candidates
         count = np.clip(_SHORTLIST_FLOATS // basis.rows, _FEWEST_SHORTLISTED, _MOST_SHORTLISTED)
         if len(candidates) > count:
-            residuals = _whitened(self.model.residuals)
+            residuals = whitened(self.model.residuals)
             scores = basis.scores_against(residuals)[candidates]
             for place in np.flatnonzero(basis.known[candidates] < basis.rows):
                 gaps = ~basis.present[candidates[place]]
@@ -140,7 +147,7 @@ class Stepwise:
     def _offer_of(self, column: int) -> _Offer | None:
         """The column's most promising term, by the score test, if any has a chance to enter."""
         pool = self._predictors.pool(column)
-        test = _ScoreTest(self.model, pool.lines, self._response.link, self._count)
+        test = ScoreTest(self.model, pool.lines, self._response.link, self._count)
         choices = _SHAPES * len(self._candidates)
         # Each level of a target pays for its own curve, so on few rows it gets only the simplest.
         widest = max(
@@ -157,7 +164,7 @@ class Stepwise:
             offers.append(self._offer(term, test, lines))
         return max(filter(None, offers), default=None)
 
-    def _offer(self, term: Term, test: "_ScoreTest", lines: list[int]) -> _Offer | None:
+    def _offer(self, term: Term, test: ScoreTest, lines: list[int]) -> _Offer | None:
         chi_square, degrees, fall = test.of(lines)
         surplus = chi_square - float(self._critical(degrees, term))
         # A logistic model's score test is only a guide to its likelihood ratio.
@@ -174,7 +181,7 @@ class Stepwise:
         """Add the term if a model with it fits clearly better than `base`."""
         new = [feature for feature in term.features if feature not in self._features]
         lines = self._predictors.design(new)[1:]
-        test = _ScoreTest(base, lines, self._response.link, self._count)
+        test = ScoreTest(base, lines, self._response.link, self._count)
         chi_square, degrees, _ = test.of(list(range(len(new))))
         larger = self._fit(np.vstack([base.design, lines]), base)
         fall = base.deviance - larger.deviance
@@ -230,14 +237,14 @@ class Stepwise:
         if not self._response.may_bend or len(is_alone) == 1:
             return self.model.design[:0]
         additive = self.model.slopes[:, is_alone] @ self.model.design[is_alone]
-        leading = _whitened(additive - additive.mean(axis=1, keepdims=True))[-3:]
+        leading = whitened(additive - additive.mean(axis=1, keepdims=True))[-3:]
         leading *= np.sqrt(leading.shape[1])
         powers = (itertools.combinations_with_replacement(leading, power) for power in (2, 3))
         return np.array([np.prod(factors, axis=0) for factors in itertools.chain(*powers)])
 
     def _pairs_to_try(self) -> list[tuple[int, int]]:
         basis, columns = self._predictors.basis, self._candidates
-        residuals = _whitened(self.model.residuals)[-1] * np.sqrt(self._count)
+        residuals = whitened(self.model.residuals)[-1] * np.sqrt(self._count)
         inside = np.array(sorted(self._columns_inside()), np.int64)
         fixed = {column for [(column, _)] in self._fixed}
         columns = np.union1d(columns, inside)
@@ -246,7 +253,7 @@ class Stepwise:
             spread = np.where(
                 self._rows, np.abs(residuals) - np.abs(residuals[self._rows]).mean(), 0
             )
-            scores = basis.scores_against(_whitened(np.array([residuals, spread])))
+            scores = basis.scores_against(whitened(np.array([residuals, spread])))
             scores[inside] = np.inf
             columns = np.sort(columns[np.argsort(-scores[columns], kind="stable")[:most]])
         pairs = promising_pairs(basis, columns, residuals, _PAIRS_TRIED)
@@ -270,7 +277,7 @@ class Stepwise:
         ]
         features = [one for one in features_of(terms) if one not in self._features]
         lines = np.vstack([self._predictors.design(features)[1:], bends])
-        test = _ScoreTest(self.model, lines, self._response.link, self._count)
+        test = ScoreTest(self.model, lines, self._response.link, self._count)
         own = [place for place, one in enumerate(features) if len(one) == 1]
         own += range(len(features), len(lines))
         test.allow_for(own)
@@ -308,66 +315,8 @@ class Stepwise:
         fall = chi_square = float(np.trace(lost))
         if self._response.link != "logit":
             left = self.model.residuals @ self.model.residuals.T
-            chi_square = (self._count - len(self._features)) * _log_ratio(left + lost, left)
+            chi_square = (self._count - len(self._features)) * log_ratio(left + lost, left)
         elif fall < max(bar, least_fall):  # Wald's test fails where a term splits the rows cleanly
             smaller = self._fit(np.delete(self.model.design, own, axis=0), self.model)
             fall = chi_square = smaller.deviance - self.model.deviance
         return min(chi_square / bar, fall / least_fall) - 1
-
-
-class _ScoreTest:
-    """Rao's test of any set of some further features, from one pass over the rows."""
-
-    def __init__(self, model: Fit, lines: np.ndarray, link: Link, rows: int) -> None:
-        weighted = lines * model.weights
-        shared = weighted @ model.design.T
-        gram = weighted @ lines.T
-        self._floor = _INDEPENDENT * max(float(model.weights.sum()), 1e-9)
-        self._gram = gram - shared @ model.inverse @ shared.T
-        self._across = lines @ model.residuals.T
-        self._left = model.residuals @ model.residuals.T
-        self._link, self._free = link, rows - len(model.design)
-
-    def best_of(self, lines: list[int]) -> int:
-        variances = np.maximum(np.diag(self._gram)[lines], self._floor)
-        return lines[int(np.argmax((self._across[lines] ** 2).sum(axis=1) / variances))]
-
-    def allow_for(self, lines: list[int]) -> None:
-        """Test further sets as if these features were in the model."""
-        axes = self._axes(lines)
-        swept, across = axes @ self._gram[lines], axes @ self._across[lines]
-        self._gram = self._gram - swept.T @ swept
-        self._across = self._across - swept.T @ across
-        self._left, self._free = self._left - across.T @ across, self._free - len(axes)
-
-    def of(self, lines: list[int]) -> tuple[float, int, float]:
-        """The chi-square, its degrees of freedom for each response, and the fall in deviance."""
-        across = self._axes(lines) @ self._across[lines]
-        degrees, fall = len(across), float(np.sum(across**2))
-        if self._link == "logit":
-            return fall, degrees, fall
-        # Wilks's lambda, with Bartlett's correction.
-        free = self._free - (degrees + len(self._left) + 1) / 2
-        return free * _log_ratio(self._left, self._left - across.T @ across), degrees, fall
-
-    def _axes(self, lines: list[int]) -> np.ndarray:
-        """The combinations of these features that are new to the model, and orthonormal."""
-        variances, axes = np.linalg.eigh(self._gram[lines][:, lines])
-        is_new = variances > self._floor
-        return (axes[:, is_new] / np.sqrt(variances[is_new])).T
-
-
-def _log_ratio(larger: np.ndarray, smaller: np.ndarray) -> float:
-    """Of the determinants of two matrices of sums of squares."""
-    if len(larger) == 1:
-        return float(
-            np.log(max(larger[0, 0], 1e-300) / max(smaller[0, 0], 1e-9 * larger[0, 0], 1e-300))
-        )
-    floor = (1e-6 * np.trace(larger) + 1e-12) * np.eye(len(larger))
-    return float(np.linalg.slogdet(larger + floor)[1] - np.linalg.slogdet(smaller + floor)[1])
-
-
-def _whitened(lines: np.ndarray) -> np.ndarray:
-    """Orthonormal combinations of some lines, the one of most variance last."""
-    variances, axes = np.linalg.eigh(lines @ lines.T)
-    return (axes / np.sqrt(np.maximum(variances, 1e-9 * variances[-1] + 1e-30))).T @ lines
