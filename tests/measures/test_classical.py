@@ -1,5 +1,7 @@
 """The second opinions against other packages and against closed forms."""
 
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,8 +32,18 @@ def sklearn_mi():
     return information
 
 
-def test_dcor_matches_the_dcor_package():
-    dcor = pytest.importorskip("dcor")
+@pytest.fixture
+def dcor():
+    """Importing it compiles its fast methods for half a minute. Its naive method needs none."""
+
+    def uncompiled(*signatures, **options):
+        return lambda function: function
+
+    with mock.patch.multiple("numba", njit=uncompiled, guvectorize=uncompiled):
+        return pytest.importorskip("dcor")
+
+
+def test_dcor_matches_the_dcor_package(dcor):
     table = messy(200, gaps=0.1)
     for row in um.scan(table, measures="dcor").itertuples():
         x, y = table[[row.x, row.y]].dropna().to_numpy().T
