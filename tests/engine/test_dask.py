@@ -54,7 +54,12 @@ def expected():
 
 @pytest.fixture(scope="module")
 def two_workers(expected):
-    with local_cluster(2) as cluster, distributed.Client(cluster, set_as_default=False) as client:
+    # On a busy machine, a killed worker takes longer to restart than the 15 s that Dask allows.
+    with (
+        pytest.importorskip("dask").config.set({"distributed.deploy.lost-worker-timeout": "120s"}),
+        local_cluster(2) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
         yield client
 
 
