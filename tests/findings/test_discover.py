@@ -7,6 +7,7 @@ import pytest
 
 import umic_miner as um
 from found import case, chain, kinds, names, public, said
+from tables import every_kind
 from umic_miner._cli import main
 from umic_miner._data import encode
 from umic_miner._findings import records, relationship_of
@@ -344,8 +345,10 @@ def test_a_lone_surrogate_in_a_name(tmp_path):
         assert "b\\ud800" in repr(found)
 
 
-def test_numbers_near_the_ends_of_float64():
-    table = chain(40).assign(
-        huge=lambda one: one.b * 1e300, tiny=lambda one: (one.c + one.noise) * 1e-300
-    )
-    assert {"b", "c"} in names(um.discover(table, columns=list(table)).pairs)
+@pytest.mark.parametrize("target", [None, "huge", "instant", "grade"])
+def test_columns_of_every_kind_up_to_the_ends_of_float64(target):
+    table = every_kind().assign(tiny=lambda one: one.wave * 1e-300)
+    found = um.discover(table, target=target, columns=list(table))
+    assert any("huge" in pair for pair in names(found.pairs))
+    assert np.isfinite(found.effects[["raw", "adjusted"]].to_numpy()).all()
+    assert " 1. " in said(found)

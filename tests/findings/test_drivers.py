@@ -200,4 +200,11 @@ def test_an_effect_that_is_an_extrapolation_is_not_quoted():
         table.assign(y=table.x0 + 10 * (table.x1 - table.x0) + noise / 5), target="y"
     )
     assert sorted(found.notes.query("kind == 'extrapolation'").column) == ["x0", "x1"]
-    assert "averages" not in said(found)
+    assert said(found).count("These are raw figures") == 2
+
+
+def test_a_valley_is_told_as_one():
+    table, noise = table_of(2, 500)
+    assert "rises again at the other end" in said(
+        um.discover(table.assign(y=table.x0**2 + noise), target="y")
+    )

@@ -93,6 +93,8 @@ def test_groups_go_with_controls_and_not_with_the_same_role_twice():
     assert names(found.differences) == [{"v0", "v1"}]
     with pytest.raises(ValueError, match="both by and target"):
         um.discover(table, by="group", target="group")
+    with pytest.raises(ValueError, match="by needs two groups"):
+        um.discover(table, by="v5")
 
 
 def test_the_flag_for_groups(tmp_path, capsys):

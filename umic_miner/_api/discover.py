@@ -138,6 +138,7 @@ def discover(
     )
     frame = as_frame(data)
     keys = [] if by is None else Finder(frame.columns).several(by, "by")
+    groups = _groups(frame, keys, scoring.min_rows)
     with kept_warnings() as said:
         tidied, aside = _tidied(data, frame, columns, exclude, target, keys, adjustment)
         selection = select(
@@ -164,12 +165,18 @@ def discover(
     links, tests, left_out = score_links(
         Request(selection, scoring, execution), scored, unscored, said
     )
+    if keys and control is None:  # the groups were the only controls
+        lacks = "no value for "
+        said[:] = [
+            (topic, text.replace(lacks + option("control"), lacks + option("by")))
+            for topic, text in said
+        ]
     notes += _notes_of_scan(tidied, selection.skipped, left_out, said)
     group_names = [str(frame.columns[key]) for key in keys]
     found = short_list(
         build_graph(scored, variables, links, tests, max_q),
         notes,
-        _differences(frame, keys, scored, adjustment, max_q, scoring.min_rows),
+        _differences(groups, scored, adjustment, max_q, scoring.min_rows),
         by=group_names,
         max_q=max_q,
         top_k=top_k,
@@ -250,29 +257,39 @@ def _nothing_to_relate(tidied: Tidied, skipped: Mapping[str, str]) -> ValueError
     return ValueError(" ".join([need, *causes[:_MOST_CAUSES]]))
 
 
+def _groups(frame: pd.DataFrame, keys: list[int], min_rows: int) -> pd.Categorical | None:
+    """The group of each row."""
+    if not keys:
+        return None
+    with kept_warnings():  # the adjustment will count the rows that have none
+        labels, rows_of_groups = split_groups(frame, keys)
+    if sum(len(frame.index[rows]) >= min_rows for rows in rows_of_groups) < 2:
+        raise ValueError(
+            f"{option('by')} needs two groups of {min_rows:,} rows or more, and has none to "
+            f"compare. Cut a measurement into groups first, or name it in {option('control', ...)}."
+        )
+    codes = np.full(len(frame), -1)
+    for code, rows in enumerate(rows_of_groups):
+        codes[rows] = code
+    return pd.Categorical.from_codes(codes, labels)
+
+
 def _differences(
-    frame: pd.DataFrame,
-    keys: list[int],
+    groups: pd.Categorical | None,
     scored: Scored,
     adjustment: Adjustment | None,
     max_q: float,
     min_rows: int,
 ) -> pd.DataFrame:
-    if not keys:
+    if groups is None:
         return tables.differences()
-    with kept_warnings():  # the rows without a group have a note already
-        groups, rows_of_groups = split_groups(frame, keys)
-    assert groups is not None
-    codes = np.full(len(frame), -1)
-    for code, rows in enumerate(rows_of_groups):
-        codes[rows] = code
     # Ranks within a group need no adjustment for it, and adjusting would break ties at random.
     columns = scored.raw_columns if adjustment is None else scored.columns
     columns = [replace(column, values=in_order_of_labels(column)) for column in columns]
     targets = scored.targets or None
-    found = find_differences(columns, codes, targets=targets, max_q=max_q, min_rows=min_rows)
+    found = find_differences(columns, groups.codes, targets=targets, max_q=max_q, min_rows=min_rows)
     found = found.assign(**{side: scored.labels.take(found[side]) for side in "xy"})
-    return tables.differences(found.assign(group=groups.take(found["group"])))
+    return tables.differences(found.assign(group=groups.categories.take(found["group"])))
 
 
 def _notes_of_scan(

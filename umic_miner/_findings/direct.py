@@ -141,7 +141,9 @@ def _questions(
     neighbours = _packed(np.hstack([own, dependants]))
     width = max(to_try.shape[1], neighbours.shape[1])
     shares = np.maximum(links["size"], links["r2"]).to_numpy()
-    wanders = links["spearman"].to_numpy() ** 2 < thresholds.HAS_A_DIRECTION * shares
+    by_chance = thresholds.REVERSAL_ERRORS**2 / links["n"].to_numpy()
+    least = np.maximum(thresholds.HAS_A_DIRECTION * shares, by_chance)
+    wanders = links["spearman"].to_numpy() ** 2 < least
     weaker_leg = np.minimum(closeness.of(to_try[:, 0], xs), closeness.of(to_try[:, 0], ys))
     return _Questions(
         response=np.where(x_responds, xs, ys),

@@ -1,5 +1,6 @@
 """What drives each target, and what gives it away."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
@@ -31,11 +32,14 @@ def find_drivers(
 ) -> tuple[list[Explained], Network]:
     """A model of each target on the other columns.
 
-    Left out are a target's twins, which are leaks; exact copies, whose representatives do as well;
-    and the columns that only `repeats` of rows link to the target.
+    Left out are a target's twins, which are leaks; the columns that only `repeats` of rows link
+    to the target; and twins whose representative stands in for them. A run of near-twins stays in,
+    since the channels of a spectrum can explain much by their differences.
     """
     leaks = [twin.column for twin in twins if twin.representative in scored.targets]
-    barred = [*scored.targets, *leaks, *(twin.column for twin in twins if twin.is_exact)]
+    near = Counter(twin.representative for twin in twins if not twin.is_exact)
+    copies = [twin.column for twin in twins if twin.is_exact or near[twin.representative] == 1]
+    barred = [*scored.targets, *leaks, *copies]
     predictors, models = Predictors(variables.basis), []
     seconds = 2e-6 * variables.basis.rows * min(len(variables.basis), 100)
     with scored.progress(SELECTIONS * len(scored.targets), "fits", seconds=seconds) as advance:

@@ -1,5 +1,6 @@
 """A target's mean, or an event's rate, across the values of its drivers, in its own units."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ from umic_miner._model import (
 _THIRDS = {2: ("low", "high"), 3: ("low", "middling", "high")}
 _FEWEST_QUOTED_ROWS = 10
 _NEARLY_ALL = 0.9  # of a number's effect; if its two ends show so much, they are quoted
+_MOST_MOVED = 0.1
 _CLEARLY = 2  # standard errors by which both differences must show, for a reversal
 _SKEWED = 1.1  # a mean of so many times the median makes effects multiply rather than add
 
@@ -33,6 +35,7 @@ class _Outcome(NamedTuple):
     values: np.ndarray  # in each row of the table
     event: str | None
     link: Link
+    unit: float = 1.0  # of `values`: a power of two that keeps their sums from overflowing
 
 
 class _Groups(NamedTuple):
@@ -74,13 +77,18 @@ class Effects:
             (means[second] - means[first]) / (np.hypot(spread[first], spread[second]) or np.inf)
             for means, spread in ((adjusted.means, widths), (raw, errors))
         ]
-        quoted_means = [*adjusted.means[[first, second]], *raw[[first, second]]]
+        quoted_means = np.concatenate([adjusted.means[[first, second]], raw[[first, second]]])
         values, sample = outcome.values[self._known], self._known[self._variables.rows]
         is_extrapolated = (
             share_from_others(self._predictors, self._model.features, variable, sample)
             > thresholds.ENTANGLED
         )
         is_extrapolated |= not all(values.min() <= mean <= values.max() for mean in quoted_means)
+        if outcome.event:  # a group in which the event never or always happens has no other rate
+            is_extrapolated |= any(
+                raw[place] in (0, 1) and abs(adjusted.means[place] - raw[place]) > _MOST_MOVED
+                for place in (first, second)
+            )
         return Effect(
             column=self._variables.label(variable),
             lag=self._variables.lag(variable),
@@ -97,7 +105,7 @@ class Effects:
             reverses=bool(changes[0] * changes[1] < 0 and min(map(abs, changes)) > _CLEARLY),
             is_ratio=outcome.link == "log",
             is_extrapolated=is_extrapolated,
-            mean_texts=() if outcome.event else self._spelled(quoted_means),
+            mean_texts=() if outcome.event else self._spelled(_restored(quoted_means, outcome)),
         )
 
     def interplay(self, first: int, second: int) -> Interplay | None:
@@ -114,7 +122,9 @@ class Effects:
         is_known = rows >= _FEWEST_QUOTED_ROWS
         texts = np.full(len(rows), "", object)
         if outcome.event is None:
-            texts[is_known] = as_text(self._target.in_data_units(means[is_known]))
+            texts[is_known] = as_text(
+                self._target.in_data_units(_restored(means[is_known], outcome))
+            )
         means = np.where(is_known, self._in_units(means, outcome), np.nan)
         return Interplay(
             outer=self._variables.label(outer),
@@ -177,10 +187,11 @@ class Effects:
         """For a target of several levels, the event whose rate differs most between the groups."""
         target, scale = self._target, self._model.scale
         if scale != "flag" and target.levels is None:
-            known = target.values[self._known]
+            unit = math.ldexp(1, math.frexp(np.nanmax(np.abs(target.values)))[1] - 1)
+            known = target.values[self._known] / unit
             is_skewed = known.min() >= 0 and known.mean() > _SKEWED * np.median(known)
             multiplies = scale == "log" or (scale == "ranks" and is_skewed)
-            return _Outcome(target.values, None, "log" if multiplies else "identity")
+            return _Outcome(target.values / unit, None, "log" if multiplies else "identity", unit)
 
         values = in_order_of_labels(target)
         levels, firsts, counts = np.unique(
@@ -208,15 +219,21 @@ class Effects:
         """Times are in seconds, and dates in seconds since 1970."""
         target = self._target
         if outcome.event is None:
-            means = means + float(target.origin)
+            means = _restored(means, outcome) + float(target.origin)
             if target.kind != "number":
                 means = means * (np.timedelta64(1, target.tick) / np.timedelta64(1, "s"))  # type: ignore[call-overload]
         return tuple(means.tolist())
 
-    def _spelled(self, means: Sequence[float]) -> tuple[str, ...]:
+    def _spelled(self, means: np.ndarray) -> tuple[str, ...]:
         """Each two are spelled so as to differ."""
         pairs = (means[first : first + 2] for first in range(0, len(means), 2))
         return tuple(text for pair in pairs for text in spelled_apart(self._target, *pair))
+
+
+def _restored(means: np.ndarray, outcome: _Outcome) -> np.ndarray:
+    """Means on the scale of the encoded target. One beyond float64's range stays at its end."""
+    with np.errstate(over="ignore"):
+        return np.nan_to_num(means * outcome.unit)
 
 
 def _means(
@@ -225,12 +242,11 @@ def _means(
     """The rows, the mean and its standard error in each group."""
     inside = np.flatnonzero(groups >= 0)
     inside = inside[values[inside].argsort(kind="stable")]  # so that any row order rounds alike
-    unit = float(np.abs(values[inside]).max(initial=0)) or 1.0
     groups, values = groups[inside], values[inside]
     rows = np.bincount(groups, minlength=count)
     means = np.bincount(groups, values, count) / np.maximum(rows, 1)
-    squares = np.bincount(groups, ((values - means[groups]) / unit) ** 2, count)
-    return rows, means, unit * np.sqrt(squares) / np.maximum(rows - 1, 1)
+    squares = np.bincount(groups, (values - means[groups]) ** 2, count)
+    return rows, means, np.sqrt(squares) / np.maximum(rows - 1, 1)
 
 
 def _quoted(means: np.ndarray, rows: np.ndarray, is_ordered: bool) -> tuple[int, int]:

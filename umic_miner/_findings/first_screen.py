@@ -135,7 +135,8 @@ def headline(found: "Findings", story: Story) -> str:
     if story.adjustment:
         table += f" ({story.adjustment})"
     counts = [
-        (sum(len(one.drivers) for one in story.targets), "driver", ""),
+        (sum(len(sentences.driving_columns(one)) for one in story.targets), "driver", ""),
+        (int(found.drivers["partner"].notna().sum()), "interaction", ""),
         (len(found.differences), "difference between groups", "differences between groups"),
         (found.families["family"].nunique(dropna=False), "family", "families"),
         (len(story.equations), "formula", ""),
@@ -193,9 +194,9 @@ def _families(families: pd.DataFrame, name: Namer) -> _Draft:
         entries.append(f"{joined(members, most)}.")
         if family["sign"].any():
             marks.update(family["sign"][: most if most == len(members) else most - 1])
-    legend = {-1: "- runs against the first", 0: "~ has no direction"}
-    heading = "; ".join(
-        ["Families that go together", *(legend[mark] for mark in legend if mark in marks)]
+    legend = {-1: "-x falls as the first rises", 0: "~x neither rises nor falls with the first"}
+    heading = ". ".join(
+        ["Families of related columns", *(legend[one] for one in legend if one in marks)]
     )
     return _Draft(heading, entries, len(centres), "families", 3)
 

@@ -56,7 +56,6 @@ def build_graph(
     targets: list[Explained] = []
     if scored.targets:
         targets, network = find_drivers(scored, variables, twins, links[links["is_repeat"]])
-        # Near-twins, such as a spectrum's channels, can explain much by their difference.
         drivers = set(variables.columns[network.terms[network.terms != NO_COLUMN]].tolist())
         twins = [twin for twin in twins if twin.column not in drivers]
     is_folded = links[["x", "y"]].isin([twin.column for twin in twins]).any(axis=1)

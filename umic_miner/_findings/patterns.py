@@ -150,6 +150,8 @@ def _shape(x: _Binned, y: _Binned, known: str | None = None) -> Shape:
     trend = spearman**2 / max(curve.explained, spread.explained, 1e-9) * is_clear
     if trend >= (thresholds.MOSTLY_MONOTONE if pattern == "other" else thresholds.PLAINLY_MONOTONE):
         pattern = "rising" if spearman > 0 else "falling"
+    elif len(moves) == 1 and spearman**2 < thresholds.HAS_A_DIRECTION * curve.explained:
+        pattern = "other"  # one end stands out, and the rest has no such trend
     # With its axes swapped, a funnel looks like a valley. A real valley is hollow between its arms.
     is_sideways = pattern in ("peak", "valley") and of_x != spreads_x
     is_spread = spread.explained > finer / 4 and (is_sideways or spread.explained > curve.explained)

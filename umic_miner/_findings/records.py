@@ -38,6 +38,7 @@ class Contrast:
     highest: str
     medians: tuple[str, str] | None  # None where they would not show the difference
     event: str | None = None  # if the response is an adjusted flag, the value that counts as high
+    rows: tuple[int, ...] = ()  # of the two groups whose medians are quoted
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ class _Side(NamedTuple):
     label: Hashable
     column: Encoded
     levels: int  # 0 if it is ordered
+    values: int  # how many the table has
     high_value: str | None  # of a flag that was adjusted, and so became a number
 
     def spell(self, *values: float) -> list[str]:
@@ -41,7 +42,7 @@ def event_of(texts: list[str], counts: np.ndarray) -> int:
 
 def spelled_apart(column: Encoded, first: float, second: float) -> list[str]:
     """Two values with enough digits to show about how large their difference is."""
-    ratio = max(abs(first), abs(second)) / (abs(first - second) or math.inf)
+    ratio = max(abs(first), abs(second)) / 2 / (abs(first / 2 - second / 2) or math.inf)
     digits = 3 if column.origin else min(max(math.ceil(math.log10(ratio + 1) + 1.3), 3), 15)
     return as_text(column.in_data_units([first, second]), least_digits=digits)
 
@@ -110,7 +111,9 @@ def _sides(
             labels = pd.Index(as_text(column.in_data_units(values)))
             column = Encoded(1.0 * (column.values == values[1]), "nominal", levels=labels)
         levels = len(values) if column.kind == "nominal" else 0
-        sides.append(_Side(label, column, levels, None if levels else _high_value(original)))
+        count = pd.Series(original.values).nunique()
+        high_value = _high_value(original) if count == 2 and not levels else None
+        sides.append(_Side(label, column, levels, count, high_value))
     return sides
 
 
@@ -122,10 +125,10 @@ def _with_levels_in_order(column: Encoded) -> Encoded:
     return replace(column, values=in_order_of_labels(column), levels=column.levels.take(order))
 
 
-def _high_value(column: Encoded) -> str | None:
+def _high_value(column: Encoded) -> str:
     column = _with_levels_in_order(column)
     values = np.unique(column.values[~np.isnan(column.values)])
-    return as_text(column.in_data_units(values))[1] if len(values) == 2 else None
+    return as_text(column.in_data_units(values))[1]
 
 
 def _response_is_first(row: Mapping[str, Any], first: _Side, second: _Side) -> bool:
@@ -137,7 +140,11 @@ def _response_is_first(row: Mapping[str, Any], first: _Side, second: _Side) -> b
         return first.high_value is not None
     if row.get("pattern") in TURNING:
         return shape_of(Coded.of(first.column), Coded.of(second.column), row["pattern"]).of_x
-    return row.get("lag", 0) < 0 or second.column.kind == "datetime"
+    if row.get("lag", 0):
+        return row["lag"] < 0
+    # A time, or a number of few values such as a year or a dose, is seldom what responds.
+    is_coarse = second.values <= min(thresholds.MANY_VALUES, first.values / 4)
+    return second.column.kind == "datetime" or is_coarse
 
 
 def _with_curve(
@@ -188,19 +195,19 @@ def _contrast(
     shift = ranks.groupby(levels).transform("mean").var() / (ranks.var() or 1)
     if shift < min(strength / 4, thresholds.LEAST_SHIFT):
         return None
-    groups = (
-        values.groupby(levels).agg(["median", "size"]).assign(rank=ranks.groupby(levels).mean())
-    )
+    # Halves, since the sum or difference of two large numbers can overflow.
+    groups = (values / 2).groupby(levels).agg(["median", "size"])
+    groups["rank"] = ranks.groupby(levels).mean()
     groups = groups[groups["size"] >= min(_FEWEST_QUOTED, groups["size"].median())]
     if len(groups) < 2:
         return None
     ends = groups.sort_values(["median", "rank"], kind="stable").iloc[[0, -1]]
-    spread = values.quantile(0.75) - values.quantile(0.25)
+    spread = np.ptp(values.quantile([0.25, 0.75], interpolation="nearest") / 2)
     if has_units and np.ptp(ends["median"]) > thresholds.TELLING_MEDIANS * spread:
-        low, high = spelled_apart(measured.column, *ends["median"])
+        low, high = spelled_apart(measured.column, *(2 * ends["median"]))
         if low != high:
             lowest, highest = category.spell(*ends.index)
-            return Contrast(lowest, highest, (low, high))
+            return Contrast(lowest, highest, (low, high), rows=tuple(ends["size"].tolist()))
     lowest, highest = category.spell(groups["rank"].idxmin(), groups["rank"].idxmax())
     return Contrast(lowest, highest, None, measured.high_value)
 

@@ -18,6 +18,7 @@ from umic_miner._findings.records import (
     Rate,
     Relationship,
 )
+from umic_miner._findings.thresholds import LEAST_TURN
 
 Namer = Callable[[Hashable], str]
 
@@ -36,7 +37,8 @@ _CURVES = {
     "none": "{response} and {driver} show no relationship",
 }
 _REVERSED = {"rising": "falls as it rises", "falling": "rises with it"}
-_SHORT_VALUE, _SHORT_NAME = 5, 24
+_FEW_ROWS = 20  # a median of fewer says how many
+_SHORT_VALUE, _SHORT_NAME = 5, 32
 _SCALES = {"log": " on a log scale", "ranks": " by rank"}
 
 
@@ -56,7 +58,7 @@ def percent(share: float) -> str:
     """Never 0% or 100% unless that is so."""
     if 0 < min(share, 1 - share) < 0.0005:
         return "under 0.1%" if share < 0.5 else "over 99.9%"
-    return f"{share:.1%}" if 0 < min(share, 1 - share) < 0.01 else f"{share:.0%}"
+    return f"{share:.1%}" if 0 < min(share, 1 - share) < 0.0095 else f"{share:.0%}"
 
 
 def direction_of_twin(sign: int) -> str:
@@ -67,13 +69,16 @@ def relationship_sentence(record: Relationship, name: Namer = str) -> str:
     sentence = _claim(record, name(record.response), name(record.driver))
     if record.lead:
         leader = record.driver if record.lead > 0 else record.response
-        sentence += f"; {name(leader)} leads by {abs(record.lead)}"
+        sentence += f"; {name(leader)} leads by {counted(abs(record.lead), 'period')}"
     given = joined([name(label) for label in record.given], 3)
     if not record.is_direct:
         sentence += f", but {given} {'account' if len(record.given) > 1 else 'accounts'} for it"
     elif record.reverses:
         instead = None if record.detail else _REVERSED.get(record.pattern)
-        sentence += f", but {instead or 'the link reverses'} among rows with the same {given}"
+        where = f"among rows with the same {given}"
+        if len(record.given) > 1:
+            where = f"when {given} are held fixed"
+        sentence += f", but {instead or 'the link reverses'} {where}"
     if record.share is not None:
         size = f"{percent(record.share) if record.share >= 0.001 else 'under 0.1%'} explained"
         if record.is_share_of_shape:
@@ -92,14 +97,20 @@ def relationship_sentence(record: Relationship, name: Namer = str) -> str:
 def _claim(record: Relationship, response: str, driver: str) -> str:
     match record.detail:
         case Rate() as rate:
+            claim = f"{response} is {rate.event} in {percent(rate.share)} of"
             if rate.is_example:
-                response = f"{response} depends on {driver}: for one, it"
+                claim = f"{response} depends on {driver}: for one, it{claim.removeprefix(response)}"
+            elif rate.event.casefold() == response.casefold():
+                claim = f"The share {rate.event} is {percent(rate.share)} in"
             condition = " ".join(filter(None, [rate.relation, rate.value]))
             return (
-                f"{response} is {rate.event} in {percent(rate.share)} of the {rate.rows:,} rows "
+                f"{claim} the {rate.rows:,} rows "
                 f"where {driver} is {condition}, against {percent(rate.share_elsewhere)} elsewhere"
             )
-        case Contrast(lowest, highest, (low, high)):
+        case Contrast(lowest, highest, (low, high), _, rows):
+            if rows and min(rows) < _FEW_ROWS:
+                lowest += f" ({counted(rows[0], 'row')})"
+                highest += f" ({counted(rows[1], 'row')})"
             most, least = f"has a median of {high}", f"of {low}"
         case Contrast(lowest, highest, _, None):
             most, least = "tends to be highest", "lowest"
@@ -122,8 +133,7 @@ def total_sentence(explained: Explained, name: Namer = str) -> str:
     if not explained.drivers:
         beyond = f", beyond {controls}" if controls else ""
         return f"No driver of {target} holds up in held-out rows{beyond}."
-    ends = (end for one in explained.drivers for end in _ends(one))
-    columns = [name(label) for label in dict.fromkeys(ends) if label not in explained.controls]
+    columns = list(map(name, driving_columns(explained)))
     if len(columns) == 1:
         subject = f"{columns[0]} explains"
     else:
@@ -133,6 +143,12 @@ def total_sentence(explained: Explained, name: Namer = str) -> str:
         whole = f"what {controls} leave of {target}"
     total = percent(explained.drivers[-1].together)
     return f"{subject} {total} of {whole}{_SCALES.get(explained.scale, '')}, in held-out rows."
+
+
+def driving_columns(explained: Explained) -> list[Hashable]:
+    """The columns that are drivers, alone or in an interaction."""
+    ends = (end for one in explained.drivers for end in _ends(one))
+    return [label for label in dict.fromkeys(ends) if label not in explained.controls]
 
 
 def _ends(driver: Driver) -> tuple[Hashable, ...]:
@@ -174,30 +190,61 @@ def _lagged(name: str, lag: int) -> str:
 def effect_phrase(explained: Explained, effect: Effect, name: Namer = str) -> str:
     """The target at two values of a driver, with the other drivers held as they are."""
     target, (first, second) = name(explained.target), effect.quoted
-    if effect.is_extrapolated:
-        return "it goes too closely with other drivers for its own effect to be told"
     if not explained.has_units:
-        is_higher = effect.adjusted[second] > effect.adjusted[first]
-        if not effect.is_ordered:
-            highest, lowest = effect.texts[first], effect.texts[second]
-            return f"{target} is highest for {highest} and lowest for {lowest}"
-        if (first, second) != (0, len(effect.values) - 1 - (effect.values[-1] is None)):
-            return f"{target} changes with it, and not in one direction"
-        return f"{target} {'rises with it' if is_higher else 'falls as it rises'}"
-
+        return _direction_phrase(effect, target)
     texts = effect.mean_texts
     if effect.event is not None:
         both = effect.adjusted, effect.raw
         texts = tuple(percent(means[place]) for means in both for place in effect.quoted)
+    adjusted, raw = texts[:2], texts[2:]
+    low, high = raw if effect.is_extrapolated else adjusted
     phrase = (
-        f"{_lead(target, effect.event)} {texts[0]} {_where(effect, first, name(effect.column))} "
-        f"and {texts[1]} {_where(effect, second)}"
+        f"{_lead(target, effect.event)} {low} {_where(effect, first, name(effect.column))} "
+        f"and {high} {_where(effect, second)}"
     )
+    if effect.is_extrapolated:
+        return f"{phrase}. These are raw figures, since it goes so closely with other drivers"
     if effect.is_ratio and effect.adjusted[first] > 0:
         phrase += f", {_ratio(effect.adjusted[second] / effect.adjusted[first])} times as much"
+    if turn := _turn(effect):
+        phrase += f"; it {turn} again at the other end"
     if effect.reverses:
-        phrase += f". The raw figures are the reverse: {texts[2]} and {texts[3]}"
+        phrase += f". The raw figures are the reverse: {raw[0]} and {raw[1]}"
     return phrase
+
+
+def _last_value(effect: Effect) -> int:
+    return len(effect.values) - (2 if effect.values[-1] is None else 1)
+
+
+def _turn(effect: Effect) -> str:
+    """Whether the target clearly "rises" or "falls" again beyond the quoted value in the middle."""
+    (first, second), last, means = effect.quoted, _last_value(effect), effect.adjusted
+    if not effect.is_ordered or second > last or (first == 0) == (second == last):
+        return ""
+    middle, end = (second, last) if first == 0 else (first, 0)
+    is_clear = not effect.low[end] <= means[middle] <= effect.high[end]
+    change = means[end] - means[middle]
+    if not is_clear or abs(change) < LEAST_TURN * abs(means[second] - means[first]):
+        return ""
+    return "rises" if change > 0 else "falls"
+
+
+def _direction_phrase(effect: Effect, target: str) -> str:
+    """An effect on a column that was adjusted, and so has no units."""
+    first, second = effect.quoted
+    if effect.is_extrapolated:
+        return "it goes too closely with other drivers for its own effect to be told"
+    if not effect.is_ordered:
+        return (
+            f"{target} is highest for {effect.texts[first]} and lowest for {effect.texts[second]}"
+        )
+    if effect.values[second] is None:
+        return f"{target} differs where it is missing"
+    if _turn(effect):
+        return f"{target} changes with it, and not in one direction"
+    is_rising = effect.adjusted[second] > effect.adjusted[first]
+    return f"{target} rises with it" if is_rising else f"{target} falls as it rises"
 
 
 def _where(effect: Effect, place: int, column: str = "") -> str:
@@ -206,7 +253,7 @@ def _where(effect: Effect, place: int, column: str = "") -> str:
         return "where it is missing"
     text = effect.texts[place]
     if column and len(text) <= _SHORT_VALUE and len(column) <= _SHORT_NAME:
-        text = f"{column} {text}"
+        text = f"{column} = {text}"
     return f"{'at' if effect.is_ordered else 'for'} {text}"
 
 
@@ -228,7 +275,7 @@ def interplay_phrase(explained: Explained, interplay: Interplay, name: Namer = s
         return joined([texts[at] or percent(means[at]) for at in known])
 
     return (
-        f"where {name(interplay.outer)} is {interplay.outer_texts[0]}, "
+        f"in raw figures, where {name(interplay.outer)} is {interplay.outer_texts[0]}, "
         f"{_lead(name(explained.target), interplay.event)} {across(0)} "
         f"as {name(interplay.inner)} is {joined([interplay.inner_texts[at] for at in known])}; "
         f"where it is {interplay.outer_texts[-1]}, {across(-1)}"

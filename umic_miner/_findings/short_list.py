@@ -137,14 +137,17 @@ def _worth_a_look(graph: Graph, links: pd.DataFrame) -> list[int]:
     - each link before it between the same two families, a loose column being one of its own;
     - both ends in one family;
     - a category that nearly fixes the other end;
+    - few shared rows;
     - a reversal that is mere arithmetic, which counts twice.
 
     The best reversals are sure of a place, and links with a `via` fill any that are left.
     """
     family_of = {member: family.centre for family in graph.families for member in family.members}
     links = links.assign(place=np.arange(len(links)))
-    is_faint_echo = (links["via"] != NO_COLUMN) & (links["size"] < thresholds.TRIFLE)
-    links = links[~(links["in_formula"] | links["is_repeat"] | is_faint_echo)].head(_CONSIDERED)
+    least = np.where(links["via"] == NO_COLUMN, thresholds.TRIFLE / 10, thresholds.TRIFLE)
+    is_faint = (links["size"] < least) & (links["strength"] < thresholds.LOOK_STRENGTH)
+    is_faint &= links["place"] > 0
+    links = links[~(links["in_formula"] | links["is_repeat"] | is_faint)].head(_CONSIDERED)
     seen: Counter[frozenset[int]] = Counter()
     worth, reversals = {}, []
     for link in links.itertuples():
@@ -154,6 +157,7 @@ def _worth_a_look(graph: Graph, links: pd.DataFrame) -> list[int]:
         is_collinear = link.reverses and max(link.size, link.adds) >= thresholds.COLLINEAR
         is_collinear &= not is_within_groups
         halvings = seen[ends] + (len(ends) == 1) + is_definition + 2 * is_collinear
+        halvings += link.n < thresholds.FEW_SHARED_ROWS * graph.scored.rows
         seen[ends] += 1
         is_direct = link.via == NO_COLUMN and link.strength > 0
         worth[link.place] = link.size * 0.5**halvings if is_direct else -link.place

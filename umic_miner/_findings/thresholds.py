@@ -63,6 +63,7 @@ QUOTED_ROWS = 0.01  # of the rows, and at least ten; a rarer level is not quoted
 
 # The first screen.
 TRIFLE = 0.01  # a pair that explains less is counted as faint
+FEW_SHARED_ROWS = 0.25  # of the table's; such a pair says little about the rest
 NOTABLE_REVERSAL = 0.04  # what a reversed pair must explain to be sure of a place
 COLLINEAR = 0.6  # a pair that explains or adds more is reversed by a total or average of the two
 DEFINITION = 0.8  # a pair with a category that explains more mostly says how the table was coded

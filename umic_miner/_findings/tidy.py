@@ -117,6 +117,9 @@ def as_scored(data: object, pairs: pd.DataFrame) -> pd.DataFrame:
 
 def _as_labels(column: pd.Series) -> pd.Series:
     """Groups have no order, even if they are numbered."""
+    with contextlib.suppress(UnusableColumn):
+        if encode(column).kind == "nominal":
+            return column
     return column.astype(object).map(lambda value: f"group {value}", na_action="ignore")
 
 

@@ -109,7 +109,7 @@ def _responses(basis: Basis, target: int, has_units: bool) -> dict[Scale, Respon
     responses: dict[Scale, Response] = {"ranks": Response(own[:1], "identity", may_bend=True)}
     scaled: dict[Scale, np.ndarray] = {"raw": values / np.abs(values).max()}
     low, high = np.quantile(values, [0.05, 0.95])
-    if values.min() > 0 and high > _LEAST_RATIO * low:
+    if values.min() > 0 and high > _LEAST_RATIO * low and not basis.discrete[target]:
         scaled["log"] = np.log(values)
     # A floor, a ceiling or a few values bend any scale.
     is_coarse = np.unique(values, return_counts=True)[1].max() > 0.05 * len(values) + 2

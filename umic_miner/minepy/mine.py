@@ -68,7 +68,7 @@ class MINE:
         return self._result is not None
 
     def get_score(self) -> list[np.ndarray]:
-        """The matrix: entry [i][j] has i + 2 bins of y and j + 2 bins of x."""
+        """The matrix: entry `[i][j]` has i + 2 bins of y and j + 2 bins of x."""
         shapes, [entries] = self._matrix()
         return np.split(entries.copy(), np.flatnonzero(shapes.x_bins == 2)[1:])
 
