@@ -88,6 +88,7 @@ ADDITIVE = {
         effect_of(table) + rng.normal(size=len(table)) - 1, 0
     ),
     "Flag": lambda rng, table: rng.random(len(table)) < expit(effect_of(table) - 2),
+    "Rare flag": lambda rng, table: rng.random(len(table)) < expit(effect_of(table) - 6.5),
 }
 
 

@@ -137,6 +137,7 @@ def test_diamonds():
 
 def test_the_titanic():
     found = um.discover(public("vcdExtra/Titanicp"), target="survived")
+    assert "again at the other end" not in said(found)
     assert "age" in found.drivers.column.tolist()
     assert {"sex", "pclass"} in pairs_in(found)
     assert "where sex is female, the share survived is 97%, 89% and 49%" in said(found)

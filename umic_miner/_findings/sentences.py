@@ -222,10 +222,10 @@ def _turn(effect: Effect) -> str:
     (first, second), last, means = effect.quoted, _last_value(effect), effect.adjusted
     if not effect.is_ordered or second > last or (first == 0) == (second == last):
         return ""
-    middle, end = (second, last) if first == 0 else (first, 0)
+    start, middle, end = (first, second, last) if first == 0 else (second, first, 0)
     is_clear = not effect.low[end] <= means[middle] <= effect.high[end]
-    change = means[end] - means[middle]
-    if not is_clear or abs(change) < LEAST_TURN * abs(means[second] - means[first]):
+    change, so_far = means[end] - means[middle], means[middle] - means[start]
+    if not is_clear or change * so_far >= 0 or abs(change) < LEAST_TURN * abs(so_far):
         return ""
     return "rises" if change > 0 else "falls"
 

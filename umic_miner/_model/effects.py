@@ -66,7 +66,10 @@ def adjusted_means(
         gradient = design @ (slope_of(predicted, link) * rows) / count
         of_rows = gradient @ influence + (predicted - mean) * rows / count
         means.append(mean)
-        reaches.append(_half_width(of_rows))
+        reach = _half_width(of_rows)
+        if link == "logit":  # rows without one event have tiny residuals, and prove little
+            reach = max(reach, 1.96 * float(np.sqrt(gradient @ model.inverse @ gradient)))
+        reaches.append(reach)
     return Adjusted(
         *(unit * one for one in _with_interval(np.array(means), np.array(reaches), link))
     )
