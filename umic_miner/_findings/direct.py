@@ -76,7 +76,7 @@ def judge_links(
 
     scored.for_each(
         _answer_block,
-        (variables.basis, variables.fixed, questions),
+        (variables.basis, variables.fixed, network.is_straight, questions),
         -(-count // _LINKS_AT_ONCE),
         receive,
         seconds=min(count, _LINKS_AT_ONCE) * (5e-5 + 1.5e-7 * variables.basis.rows),
@@ -213,16 +213,23 @@ def _padded(lists: np.ndarray, width: int) -> np.ndarray:
     return np.pad(lists, [(0, 0), (0, width - lists.shape[1])], constant_values=NO_COLUMN)
 
 
-def _answer_block(shared: tuple[Basis, list[int], _Questions], block: int) -> _Answers:
-    basis, fixed, questions = shared
+def _answer_block(shared: tuple[Basis, list[int], np.ndarray, _Questions], block: int) -> _Answers:
+    basis, fixed, is_straight, questions = shared
     some = slice(block * _LINKS_AT_ONCE, (block + 1) * _LINKS_AT_ONCE)
-    return _Judge(basis, fixed, _Questions(*(one[some] for one in questions))).answers()
+    return _Judge(
+        basis, fixed, is_straight, _Questions(*(one[some] for one in questions))
+    ).answers()
 
 
 class _Judge:
     """Answers the questions about some links. Its methods take the places of a few of them."""
 
-    def __init__(self, basis: Basis, fixed: list[int], questions: _Questions) -> None:
+    def __init__(
+        self, basis: Basis, fixed: list[int], is_straight: np.ndarray, questions: _Questions
+    ) -> None:
+        self._remainders = functools.partial(
+            remainders, basis, fixed=fixed, is_straight=is_straight
+        )
         self._basis, self._fixed, self._asked = basis, fixed, questions
         count = len(questions.response)
         self._found = _Answers(
@@ -254,7 +261,7 @@ class _Judge:
             return
         asked, basis, found = self._asked, self._basis, self._found
         ends = asked.response[some], asked.other[some]
-        left = remainders(basis, *ends, given, self._fixed)
+        left = self._remainders(*ends, given)
         adds, alone = left.adds, left.alone
         for index in np.flatnonzero(asked.is_tabular[some]):
             known = [*self._fixed, *given[index][given[index] != NO_COLUMN]]
@@ -322,7 +329,7 @@ class _Judge:
     ) -> tuple[np.ndarray, np.ndarray]:
         """What each link adds given these columns, and whether they clearly change its sign."""
         asked = self._asked
-        left = remainders(self._basis, asked.response[some], asked.other[some], given, self._fixed)
+        left = self._remainders(asked.response[some], asked.other[some], given)
         weaker = np.minimum(np.abs(left.correlation), np.abs(left.correlation_alone))
         is_clear = (weaker >= least) & (weaker**2 * left.rows >= thresholds.REVERSAL_ERRORS**2)
         is_opposite = left.correlation * left.correlation_alone < 0

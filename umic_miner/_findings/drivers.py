@@ -57,7 +57,8 @@ def find_drivers(
                 advance=advance,
             )
             models.append(model)
-    choices = {model.target: Choice(0.0, _drivers_in(model, variables), False) for model in models}
+    inside = {model.target: _drivers_in(model, variables) for model in models}
+    choices = {target: Choice(0.0, own, False, curved=own) for target, own in inside.items()}
     network = Network.of(len(variables.basis), list(choices), choices)
     return [_explained(scored, variables, predictors, model, leaks) for model in models], network
 

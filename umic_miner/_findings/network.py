@@ -25,17 +25,22 @@ class Network(NamedTuple):
     places: np.ndarray  # in the order; -1 for a variable that no other describes
     terms: np.ndarray  # a line for each variable, padded with NO_COLUMN
     is_tabular: np.ndarray
+    is_straight: np.ndarray  # whether a variable is a term of others, and only ever as a line
 
     @classmethod
     def of(cls, count: int, order: Sequence[int], choices: Mapping[int, Choice]) -> "Network":
         widest = max((len(choice.columns) for choice in choices.values()), default=0)
         network = cls(
-            np.full(count, -1), np.full((count, widest + 1), NO_COLUMN), np.zeros(count, bool)
+            np.full(count, -1), np.full((count, widest + 1), NO_COLUMN), *np.zeros((2, count), bool)
         )
         network.places[list(order)] = np.arange(len(order))
         for variable, choice in choices.items():
             network.terms[variable, : len(choice.columns)] = choice.columns
             network.is_tabular[variable] = choice.is_tabular
+            network.is_straight[list(choice.columns)] = True
+        for variable, choice in choices.items():
+            if choice.curved:
+                network.is_straight[[variable, *choice.curved]] = False
         return network
 
 

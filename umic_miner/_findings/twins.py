@@ -136,8 +136,8 @@ def _misses_of_line(
         across, up = x_values[fitted], y_values[fitted]
         slope = sign * up.std() / (across.std() or np.inf)
         misses = np.abs(y_values - up.mean() - slope * (x_values - across.mean()))
-        fitted = fitted & (misses <= np.quantile(misses[fitted], thresholds.TWIN_AGREEMENT))
-    low, high = np.quantile(up, [0.16, 0.84])
+        fitted = fitted & (misses <= _quantile(misses[fitted], thresholds.TWIN_AGREEMENT))
+    low, high = _quantile(up, 0.16), _quantile(up, 0.84)
     # A tenth more, since the line itself is only estimated.
     rounding = 1.1 * (abs(slope) * x.rounding / x_unit + y.rounding / y_unit)
     return (
@@ -145,6 +145,12 @@ def _misses_of_line(
         rounding,
         float(min(up.std(), (high - low) / 2 or np.inf)),
     )
+
+
+def _quantile(values: np.ndarray, share: float) -> float:
+    """The nearest value. NumPy's own function takes far longer on a short array."""
+    place = round(share * (len(values) - 1))
+    return float(np.partition(values, place)[place])
 
 
 def _near_one(values: np.ndarray) -> tuple[np.ndarray, float]:

@@ -32,14 +32,23 @@ class Remainders(NamedTuple):
 
 
 def remainders(
-    basis: Basis, y: np.ndarray, x: np.ndarray, given: np.ndarray, fixed: Sequence[int]
+    basis: Basis,
+    y: np.ndarray,
+    x: np.ndarray,
+    given: np.ndarray,
+    fixed: Sequence[int],
+    is_straight: np.ndarray | None = None,
 ) -> Remainders:
-    """Regress each y on its line of `given` and on the `fixed` columns, and then on its x."""
+    """Regress each y on its line of `given` and on the `fixed` columns, and then on its x.
+
+    A given column that `is_straight` enters as a line, which is far quicker than its curve.
+    """
     is_given = given != NO_COLUMN
     rows = np.minimum(basis.known[x], basis.known[y])
     room = np.maximum(rows // (_ROWS_PER_FEATURE * np.maximum(is_given.sum(axis=1), 1)), 1)
+    room = room[:, None] if is_straight is None else np.where(is_straight[given], 1, room[:, None])
     widths = basis.widths[given]
-    widths = np.where(basis.nominal[given], widths, np.minimum(widths, room[:, None])) * is_given
+    widths = np.where(basis.nominal[given], widths, np.minimum(widths, room)) * is_given
 
     found = np.empty((len(Remainders._fields), len(y)))
     sizes = widths.sum(axis=1) + basis.widths[x] + basis.response_widths[y]

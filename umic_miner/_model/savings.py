@@ -248,6 +248,7 @@ class Choice(NamedTuple):
     saving: float
     columns: tuple[int, ...]
     is_tabular: bool
+    curved: tuple[int, ...] = ()  # those of the columns that enter as more than a line
 
 
 class Savings:
@@ -269,6 +270,10 @@ class Savings:
             for description in self._descriptions:
                 saving, terms = description.best(allowed)
                 columns = tuple(self.candidates[place] for place, _ in terms)
-                choices.append(Choice(saving, columns, isinstance(description, Tabular)))
+                is_tabular = isinstance(description, Tabular)
+                curved = (
+                    self.candidates[place] for place, width in terms if width > 1 or is_tabular
+                )
+                choices.append(Choice(saving, columns, is_tabular, tuple(curved)))
             self._choices[allowed] = max(choices)
         return self._choices[allowed]
