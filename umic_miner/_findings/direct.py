@@ -25,7 +25,7 @@ from umic_miner._model import (
     residual,
 )
 
-_LINKS_AT_ONCE = 1000  # a fixed number, so that no result depends on how the work is shared
+_LINKS_AT_ONCE = 3000  # a fixed number, so that no result depends on how the work is shared
 _CELLS_AT_ONCE = 2**21
 _BEST_PARTNERS = (
     3  # of a target, which may account for its other links although they are no drivers
@@ -80,7 +80,7 @@ def judge_links(
         -(-count // _LINKS_AT_ONCE),
         receive,
         seconds=min(count, _LINKS_AT_ONCE) * (5e-5 + 1.5e-7 * variables.basis.rows),
-        unit="thousand links",
+        unit="batches of links",
     )
     strength = links["strength"].to_numpy()
     doubtful = ~answers.is_direct & may_have_a_shape(strength, links["r2"].to_numpy())
@@ -93,7 +93,8 @@ def judge_links(
     answers.is_direct[doubtful] = left > thresholds.MOST_KEPT * strength[doubtful]
 
     columns = np.append(variables.columns, NO_COLUMN)[answers.given]
-    given = [tuple(dict.fromkeys(line[line != NO_COLUMN].tolist())) for line in columns]
+    lists, counts = columns.tolist(), np.sum(columns != NO_COLUMN, axis=1).tolist()
+    given = [tuple(dict.fromkeys(line[:count])) for line, count in zip(lists, counts, strict=True)]
     return links.assign(
         given=pd.Series(given, links.index, dtype=object),
         via=np.where(answers.is_direct, NO_COLUMN, columns[:, 0]),

@@ -70,7 +70,8 @@ def find_network(scored: Scored, variables: Variables, links: pd.DataFrame) -> N
 
     if len(order) <= thresholds.ORDERED_COLUMNS:
         is_linked = np.isin(np.arange(len(basis)), described)
-        for y, among in candidates.items():
+        # On fewer rows than columns, the best match for a residual is one by chance.
+        for y, among in candidates.items() if basis.rows >= len(order) else ():
             candidates[y] = with_hidden_candidates(basis, y, among, fixed, is_linked)
         with scored.progress(len(order), "columns", seconds=0.01 + 2e-6 * basis.rows) as advance:
             return Network.of(len(basis), *search_order(basis, candidates, fixed, advance))

@@ -16,6 +16,7 @@ NO_COLUMN = -1  # pads the lists of given columns
 _CHANCE = 0.05  # a share counts as far as it exceeds what chance gives this often
 _ROWS_PER_FEATURE = 8  # on fewer, the given columns' curves are cut short
 _FLOATS_AT_ONCE = 2**19  # they stay in the processor's cache
+_GRAM_FLOATS = 2**18
 _FACTORS, _FEWEST_CROSSED_ROWS = 3, 300
 _MOST_FLOAT32_ROWS = 6000  # the rounding of longer sums could outgrow the ridge
 _INDEPENDENT = 1e-3  # a feature with less of its variance left is a copy of those before it
@@ -54,7 +55,7 @@ def remainders(
     sizes = widths.sum(axis=1) + basis.widths[x] + basis.response_widths[y]
     alike, first = np.argsort(-sizes, kind="stable"), 0
     while first < len(y):
-        part = alike[first : first + max(_FLOATS_AT_ONCE // (sizes[alike[first]] * basis.rows), 1)]
+        part = alike[first : first + max(_GRAM_FLOATS // sizes[alike[first]] ** 2, 1)]
         found[:, part] = _regress(basis, y[part], x[part], given[part], widths[part], fixed)
         first += len(part)
     return Remainders(*found)
@@ -77,24 +78,12 @@ def _regress(
     is_crossed = (given[:, :2] != NO_COLUMN).sum(axis=1) == 2
     is_crossed &= np.minimum(basis.known[x], basis.known[y]) >= _FEWEST_CROSSED_ROWS
     factors = basis.places(given[:, :2], np.minimum(widths[:, :2], _FACTORS) * is_crossed[:, None])
-    products = factors.shape[2] ** 2
-    of_given = np.pad(of_given, [(0, 0), (products, 0)])
+    of_given = np.hstack([np.full((len(y), factors.shape[2] ** 2), Basis.PADDING), of_given])
     of_x, of_y = basis.places(x, basis.widths[x]), basis.places(y, basis.response_widths[y])
     places = np.hstack([np.tile(always, (len(y), 1)), of_given, of_x, of_y])
 
-    features = basis.features[places]
-    if products:
-        first, second = basis.features[factors[:, 0]], basis.features[factors[:, 1]]
-        both = (first[:, :, None] * second[:, None]).reshape(len(y), products, -1)
-        features[:, len(always) : len(always) + products] = both
-    if basis.rows > _MOST_FLOAT32_ROWS:
-        features = features.astype(float)
-    shared = basis.present[np.where(given == NO_COLUMN, y[:, None], given)].all(axis=1)
-    shared &= basis.present[x] & basis.present[y]
-    if not shared.all():
-        features *= shared[:, None, :]
-    rows = shared.sum(axis=1)
-    gram = (features @ features.transpose(0, 2, 1)) / np.maximum(rows, 1)[:, None, None]
+    columns = np.column_stack([y, x, np.where(given == NO_COLUMN, y[:, None], given)])
+    gram, rows = _grams(basis, places, columns, factors, len(always))
     diagonal = np.arange(places.shape[1])
     gram[:, diagonal, diagonal] += RIDGE * (1 + gram[:, diagonal, diagonal])
 
@@ -103,6 +92,34 @@ def _regress(
     others = np.delete(diagonal, slice(len(always), len(always) + of_given.shape[1]))
     alone, correlation_alone = _last_step(gram[:, others[:, None], others], *pair)
     return Remainders(adds, alone, correlation, correlation_alone, rows)
+
+
+def _grams(
+    basis: Basis, places: np.ndarray, columns: np.ndarray, factors: np.ndarray, products_at: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The mean products of each line's features on the rows where its `columns` are present.
+
+    The features from `products_at` on are replaced by the products of its `factors`.
+    """
+    count, size = places.shape
+    gram, rows = np.empty((count, size, size)), np.full(count, basis.rows)
+    has_gaps = (basis.known[columns] < basis.rows).any()
+    step = max(_FLOATS_AT_ONCE // (size * basis.rows), 1)
+    for some in (slice(first, first + step) for first in range(0, count, step)):
+        features = basis.features[places[some]]
+        if factors.shape[2]:
+            first, second = basis.features[factors[some, 0]], basis.features[factors[some, 1]]
+            both = (first[:, :, None] * second[:, None]).reshape(len(first), -1, basis.rows)
+            features[:, products_at : products_at + both.shape[1]] = both
+        if has_gaps:
+            shared = basis.present[columns[some]].all(axis=1)
+            features *= shared[:, None, :]
+            rows[some] = shared.sum(axis=1)
+        if basis.rows > _MOST_FLOAT32_ROWS:
+            features = features.astype(float)
+        gram[some] = features @ features.transpose(0, 2, 1)
+    gram /= np.maximum(rows, 1)[:, None, None]
+    return gram, rows
 
 
 def _last_step(
