@@ -27,6 +27,7 @@ from umic_miner._model import (
 
 _LINKS_AT_ONCE = 3000  # a fixed number, so that no result depends on how the work is shared
 _CELLS_AT_ONCE = 2**21
+_MOST_PRUNED = 4  # given columns; a longer list is slow to prune, and seldom gets short
 _BEST_PARTNERS = (
     3  # of a target, which may account for its other links although they are no drivers
 )
@@ -253,9 +254,12 @@ class _Judge:
             some = np.flatnonzero(found.is_direct & (to_try[:, count - 1] != NO_COLUMN))
             self._keep_if_accounted(some, to_try[some, :count])
         # The last to come was needed. Each of the others is kept only if it still is.
-        for place in reversed(range(to_try.shape[1] - 1)):
-            some = np.flatnonzero(~found.is_direct & (found.given[:, place + 1] != NO_COLUMN))
-            self._keep_if_accounted(some, np.delete(found.given[some], place, axis=1))
+        is_short = np.sum(found.given != NO_COLUMN, axis=1) <= _MOST_PRUNED
+        for place in reversed(range(min(to_try.shape[1], _MOST_PRUNED) - 1)):
+            has_later = found.given[:, place + 1] != NO_COLUMN
+            some = np.flatnonzero(~found.is_direct & is_short & has_later)
+            given = np.delete(found.given[some, :_MOST_PRUNED], place, axis=1)
+            self._keep_if_accounted(some, given)
 
     def _keep_if_accounted(self, some: np.ndarray, given: np.ndarray) -> None:
         if not len(some):

@@ -106,9 +106,9 @@ def _grams(
     has_gaps = (basis.known[columns] < basis.rows).any()
     step = max(_FLOATS_AT_ONCE // (size * basis.rows), 1)
     for some in (slice(first, first + step) for first in range(0, count, step)):
-        features = basis.features[places[some]]
+        features = basis.features.take(places[some], axis=0)
         if factors.shape[2]:
-            first, second = basis.features[factors[some, 0]], basis.features[factors[some, 1]]
+            first, second = (basis.features.take(factors[some, side], axis=0) for side in (0, 1))
             both = (first[:, :, None] * second[:, None]).reshape(len(first), -1, basis.rows)
             features[:, products_at : products_at + both.shape[1]] = both
         if has_gaps:
