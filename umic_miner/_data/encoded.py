@@ -85,6 +85,15 @@ class Encoded:
         return times if self.zone is None else times.tz_localize("UTC").tz_convert(self.zone)
 
 
+def in_order_of_labels(column: Encoded) -> np.ndarray:
+    """The values, with a category's levels numbered by their labels, not by which came first."""
+    if column.kind != "nominal" or column.levels is None:
+        return column.values
+    numbers = np.array(list(map(str, column.levels))).argsort(kind="stable").argsort()
+    gaps = np.isnan(column.values)
+    return np.where(gaps, np.nan, numbers[np.where(gaps, 0, column.values).astype(np.intp)])
+
+
 def encode_floats(floats: np.ndarray) -> Encoded:
     """Encode floats of any width, NaN where missing."""
     if floats.dtype.itemsize > 8:

@@ -10,7 +10,6 @@ from umic_miner._findings.relationships import event_of, relationship_of, respon
 from umic_miner._findings.scored import (
     STRENGTHS,
     Scored,
-    in_order_of_labels,
     p_values_of,
     q_values_of,
 )
@@ -31,7 +30,6 @@ __all__ = [
     "event_of",
     "find_differences",
     "headline",
-    "in_order_of_labels",
     "is_too_wide",
     "p_values_of",
     "promising_links",

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from umic_miner._data import Encoded, as_text
+from umic_miner._data import Encoded, as_text, in_order_of_labels
 from umic_miner._findings import thresholds
 from umic_miner._findings.records import Effect, Interplay
 from umic_miner._findings.relationships import event_of, spelled_apart
-from umic_miner._findings.scored import in_order_of_labels
 from umic_miner._findings.variables import Variables
 from umic_miner._model import (
     MOST_LEVELS,

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from umic_miner._data import Encoded
+from umic_miner._data import Encoded, in_order_of_labels
 from umic_miner._data.transforms import Transform
 from umic_miner._engine import Execution, ListedPairs, Result, Span, progress_bar, run_spans, tuning
 from umic_miner._measures import Scores, rounded_up
@@ -131,15 +131,6 @@ def _each_of(
     return [
         (number, work(shared, number)) for number in range(span.first, span.last) if not stop[0]
     ]
-
-
-def in_order_of_labels(column: Encoded) -> np.ndarray:
-    """The values, with a category's levels numbered by their labels, not by which came first."""
-    if column.kind != "nominal" or column.levels is None:
-        return column.values
-    numbers = np.array(list(map(str, column.levels))).argsort(kind="stable").argsort()
-    gaps = np.isnan(column.values)
-    return np.where(gaps, np.nan, numbers[np.where(gaps, 0, column.values).astype(np.intp)])
 
 
 def shared_rows(*columns: Encoded) -> np.ndarray:

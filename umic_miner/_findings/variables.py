@@ -8,9 +8,9 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from umic_miner._data import Encoded, Kind
+from umic_miner._data import Encoded, Kind, in_order_of_labels
 from umic_miner._engine import ListedPairs
-from umic_miner._findings.scored import Scored, in_order_of_labels
+from umic_miner._findings.scored import Scored
 from umic_miner._model import FOLDS, MOST_LEVELS, Basis
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from umic_miner._data.encoded import Encoded, UnusableColumn
+from umic_miner._data.encoded import Encoded, UnusableColumn, in_order_of_labels
 from umic_miner._data.transforms.control import Controls
 from umic_miner._data.transforms.prewhiten import Prewhitener
 from umic_miner._data.transforms.ranks import column_generator
@@ -93,7 +93,7 @@ class Transform:
             for group in self._groups:
                 rows[group.rows] = group.rows
             return column.take(rows)
-        values, adjusted = _comparable(column), np.full(self._length, np.nan)
+        values, adjusted = in_order_of_labels(column), np.full(self._length, np.nan)
         for rows, places, prewhitener, controls in self._groups:
             some = values[rows]
             rng = column_generator(some, places, self._seed)
@@ -152,7 +152,7 @@ class Transform:
         if self.controls:
             given = list(self.controls.values())
             nominal = [control.kind == "nominal" for control in given]
-            controls = Controls([_comparable(control)[rows] for control in given], nominal)
+            controls = Controls([in_order_of_labels(control)[rows] for control in given], nominal)
         if self.timeline is None:
             assert controls is not None
             return _Group(rows, controls.places, None, controls)
@@ -204,12 +204,3 @@ class _Delayed(Sequence[Encoded]):
 
 def _known(values: np.ndarray) -> np.ndarray:
     return values[~np.isnan(values)]
-
-
-def _comparable(column: Encoded) -> np.ndarray:
-    """The values, with levels numbered by their labels and not by which row came first."""
-    if column.kind != "nominal" or column.levels is None:
-        return column.values
-    numbers = np.array(list(map(str, column.levels))).argsort(kind="stable").argsort()
-    gaps = np.isnan(column.values)
-    return np.where(gaps, np.nan, numbers[np.where(gaps, 0, column.values).astype(np.intp)])
