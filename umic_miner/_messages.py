@@ -53,6 +53,11 @@ def printable(text: str) -> str:
     )
 
 
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """Such as "1 twin" or "1,200 families"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
 def listing(items: Sequence[str], most: int = 10) -> str:
     """Join items with commas, and count those beyond the first few."""
     shown = printable(", ".join(items[:most]))

@@ -10,7 +10,7 @@ import umic_miner as um
 from umic_miner._data.encode import encode
 from umic_miner._data.encoded import UnusableColumn
 from umic_miner._data.transforms import recorded_transform
-from umic_miner._data.transforms.regression import Family, regress
+from umic_miner._data.transforms.regression import NestedTerms, regress
 from unrelated import GIVEN, SERIES, autoregression, controlled_table, series_table
 
 COLUMNS = 12
@@ -185,7 +185,7 @@ def test_the_regression_is_weighted_least_squares_on_the_terms_that_matter(rows,
     terms, weights = rng.normal(size=(5, rows)) + np.linspace(0, 3, rows), rng.uniform(1, 3, rows)
     level = rng.integers(levels, size=rows)
     target = 2 * terms[0] - terms[1] + terms[3] + level + rng.normal(size=rows)
-    families = [Family(terms[:3]), Family(terms[3:])]
+    families = [NestedTerms(terms[:3]), NestedTerms(terms[3:])]
     fit = regress(target, families, weights, level if levels > 1 else None)
     assert list(map(len, fit.terms)) == [2, 1]
     design, roots = np.vstack([terms[[0, 1, 3]], np.eye(levels)[:, level]]).T, np.sqrt(weights)

@@ -17,6 +17,7 @@ from umic_miner._cli.flags import SHOWN, add_discover_arguments, add_scan_argume
 from umic_miner._cli.inputs import scan_inputs
 from umic_miner._cli.notices import tell
 from umic_miner._io import LIMITS, check_writable
+from umic_miner._messages import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +71,7 @@ def _scan_and_print(table: pd.DataFrame, output: str | None, options: dict[str, 
         written = umic_miner.scan_to_parquet(table, output, **options)
         if written.resumed:
             tell("notice", f"took {written.resumed:,} scored pairs from the checkpoint")
-        tell("notice", f"wrote {written.rows:,} pair{'s' * (written.rows != 1)} to {output}")
+        tell("notice", f"wrote {counted(written.rows, 'pair')} to {output}")
         print_table(read_head(written.path, SHOWN))
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from umic_miner._data.encode import encode
 from umic_miner._data.encoded import Encoded, UnusableColumn
 from umic_miner._data.gap_codes import gap_codes, spell_code, stands_out
-from umic_miner._messages import advice, listing, option, warn
+from umic_miner._messages import advice, counted, listing, option, warn
 
 MostLevels = Callable[[int], int]  # how many categories may be scored on so many rows
 Name = TypeVar("Name", bound=Hashable)
@@ -56,8 +56,7 @@ class Screened:
     def warn(self) -> None:
         warn_of_infinities(self._infinite)
         if self.skipped:
-            count = len(self.skipped)
-            warn(f"Skipped {count:,} column{'s' * (count > 1)}: {self.reasons()}.", "skipped")
+            warn(f"Skipped {counted(len(self.skipped), 'column')}: {self.reasons()}.", "skipped")
         warn_of_notes(self.usable)
         numbers, labels = {}, {}
         for name, column in self.usable.items():
@@ -149,9 +148,10 @@ def oddities(
         if (fresh := [code for code in map(spell_code, codes) if code not in noticed])
     }
     if codes := sorted({code for fresh in found.values() for code in fresh}, key=float):
+        noun = "value" if len(codes) == 1 else "values"
         verbs = "is repeated, and lies" if len(codes) == 1 else "are repeated, and lie"
         notices["gap code"] = (
-            f"the value{'s' * (len(codes) > 1)} {listing(codes)} {verbs} far outside the rest of "
+            f"the {noun} {listing(codes)} {verbs} far outside the rest of "
             f"{listing(list(map(repr, found)))}. A code for missing data counts as a number, and "
             f"relates the columns that share it. If this is one, {remedy(codes)}."
         )

@@ -137,6 +137,6 @@ class QValues:
         return self._adjusted[np.searchsorted(self._levels, p_values)]
 
 
-def counted(values: np.ndarray) -> Counter:
+def frequencies(values: np.ndarray) -> Counter:
     distinct, counts = np.unique(values, return_counts=True)
     return Counter(dict(zip(distinct.tolist(), counts.tolist(), strict=True)))

@@ -9,7 +9,7 @@ from umic_miner._engine.machine import usable_memory
 from umic_miner._engine.tasks import Plan
 from umic_miner._kernels import AUTO, largest_budget
 from umic_miner._measures import BYTES_PER_CELL, Size, passes, seconds_per_pair, with_needs
-from umic_miner._messages import advice, option, warn
+from umic_miner._messages import advice, counted, option, warn
 
 
 class TooLarge(MemoryError):
@@ -90,10 +90,10 @@ def warn_if_long(plan: Plan, left: Sequence[int], cores: int) -> None:
     count = sum(left)
     if cores and count and (seconds := seconds / min(cores, count)) > tuning.LONG_SECONDS:
         at_most = plan.selective and not plan.expects_skips(0)
+        about = "up to about" if at_most else "about"
         warn(
-            f"Scoring {count:,} {plan.unit}{'s' * (count > 1)} will take "
-            f"{'up to ' * at_most}about {duration(seconds)} on {cores} "
-            f"core{'s' * (cores > 1)}. To shorten it, use {'; or '.join(_shortcuts(plan))}."
+            f"Scoring {counted(count, plan.unit)} will take {about} {duration(seconds)} on "
+            f"{counted(cores, 'core')}. To shorten it, use {'; or '.join(_shortcuts(plan))}."
         )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from umic_miner._engine import tuning
 from umic_miner._engine.lags import allowing_for_search, at_best_lags
-from umic_miner._engine.ranking import Rows, Tally, counted, joined, no_rows, ranked
+from umic_miner._engine.ranking import Rows, Tally, frequencies, joined, no_rows, ranked
 from umic_miner._engine.spaces import BestLag, Space, Triples
 from umic_miner._engine.spans import Span
 from umic_miner._engine.tiles import Tiled, TileScreen, Tiling
@@ -203,7 +203,7 @@ class SpanTask:
         numbers, pairs, left_out = usable_pairs(plan, context, numbers, stop, steps, floor)
         known = score(context, pairs, test.needs) if test else {}
         rows = best_rows(plan, context, numbers, pairs, self.threshold, plan.measures, known)
-        tally = Tally(left_out, counted(pairs.n))
+        tally = Tally(left_out, frequencies(pairs.n))
         if isinstance(plan.space, BestLag):
             lags = plan.space.lags_of(pairs.xs, pairs.ys).astype(float)
             rows.scores["lag"] = lags[np.searchsorted(numbers, rows.numbers)]
@@ -211,7 +211,7 @@ class SpanTask:
             p_values = test.p_values(pairs, known)
             if isinstance(plan.space, BestLag):
                 p_values = allowing_for_search(p_values, plan.space)
-            tally.p_values = counted(p_values)
+            tally.p_values = frequencies(p_values)
             rows.scores["p_value"] = p_values[np.searchsorted(numbers, rows.numbers)]
         return rows, tally
 
@@ -289,4 +289,4 @@ def _triple_rows(
     rows = Rows(numbers, found["n"], {TRIPLE_SCORE: rounded(found[TRIPLE_SCORE])})
     rows = rows[found["status"] == triple_status.SCORED]
     reasons = {why: int((found["status"] == code).sum()) for code, why in _TRIPLE_REASONS.items()}
-    return rows[rows.key(TRIPLE_SCORE) >= threshold], Tally(+Counter(reasons), counted(rows.n))
+    return rows[rows.key(TRIPLE_SCORE) >= threshold], Tally(+Counter(reasons), frequencies(rows.n))

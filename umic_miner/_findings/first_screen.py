@@ -9,8 +9,8 @@ import pandas as pd
 
 from umic_miner._findings import sentences, thresholds
 from umic_miner._findings.records import Explained, Story, Transcript
-from umic_miner._findings.sentences import Namer, counted, joined
-from umic_miner._messages import advice, option, printable, shortened
+from umic_miner._findings.sentences import Namer, joined
+from umic_miner._messages import advice, counted, option, printable, shortened
 
 if TYPE_CHECKING:
     from umic_miner._findings.findings import Findings
@@ -26,7 +26,7 @@ _UNSHOWN_NOTES = ("twins", "stand-in", "extrapolation")  # their sections say as
 _URGENT_NOTES = ("leak", "artefact", "time series", "repeated rows", "screened")
 
 
-class Section(NamedTuple):
+class ScreenSection(NamedTuple):
     heading: str
     entries: list[str]
     numbered: bool = False
@@ -57,14 +57,16 @@ class _Draft:
     order: list[int] | None = None  # a key for each entry, if they are numbered
     shown: int = 0
 
-    def section(self) -> Section:
+    def section(self) -> ScreenSection:
         entries, heading = self.entries[: self.shown], self.heading
         if self.order is not None:
             entries = [entry for _, entry in sorted(zip(self.order, entries, strict=False))]
         if self.total > self.shown:
             file = "-o FILE" if self.table == "pairs" else "-o REPORT.html"
             heading += f" ({self.total - self.shown:,} more in {advice('.' + self.table, file)})"
-        return Section(f"{heading}:" if entries else f"{heading}.", entries, self.order is not None)
+        return ScreenSection(
+            f"{heading}:" if entries else f"{heading}.", entries, self.order is not None
+        )
 
     def height(self) -> int:
         return 1 + len(self.section().lines(WIDTH))
@@ -81,13 +83,13 @@ def screen_names(labels: Iterable[Hashable]) -> Namer:
     return name
 
 
-def first_screen(found: "Findings", story: Story | Transcript) -> list[Section]:
+def first_screen(found: "Findings", story: Story | Transcript) -> list[ScreenSection]:
     name = screen_names(_labels(found, story))
     if isinstance(story, Transcript):
-        opening = Section(story.headline, list(story.sentences), numbered=True)
+        opening = ScreenSection(story.headline, list(story.sentences), numbered=True)
         drafts = [_twins(found.twins, name), _notes(found.notes)]
     else:
-        opening = Section(headline(found, story), [])
+        opening = ScreenSection(headline(found, story), [])
         drafts = [
             *(_drivers(explained, name) for explained in story.targets if explained.drivers),
             _differences(found.differences, story, name),

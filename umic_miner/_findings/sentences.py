@@ -19,6 +19,7 @@ from umic_miner._findings.records import (
     Relationship,
 )
 from umic_miner._findings.thresholds import LEAST_TURN
+from umic_miner._messages import counted
 
 Namer = Callable[[Hashable], str]
 
@@ -40,11 +41,6 @@ _REVERSED = {"rising": "falls as it rises", "falling": "rises with it"}
 _FEW_ROWS = 20  # a median of fewer says how many
 _SHORT_VALUE, _SHORT_NAME = 5, 32
 _SCALES = {"log": " on a log scale", "ranks": " by rank"}
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    """Such as "1 twin" or "1,200 families"."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def joined(items: Sequence[str], most: int = 4) -> str:

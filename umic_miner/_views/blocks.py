@@ -10,7 +10,7 @@ from umic_miner._views.linkage import leaf_order, profile_distances
 from umic_miner._views.ranked import Ranked, closeness
 
 
-class Blocks(NamedTuple):
+class BlockMatrix(NamedTuple):
     row_names: list[str]
     column_names: list[str]
     scores: np.ndarray  # NaN for pairs that are not in the table
@@ -20,7 +20,7 @@ class Blocks(NamedTuple):
     cut: str  # says what was left out, if anything was
 
 
-def blocks_of(ranked: Ranked, measure: str, most: int) -> Blocks:
+def blocks_of(ranked: Ranked, measure: str, most: int) -> BlockMatrix:
     """At most `most` names a side. A pair that is in several groups shows its strongest score."""
     scores = ranked.scores(measure)
     strengths = closeness(measure, scores)
@@ -41,7 +41,7 @@ def blocks_of(ranked: Ranked, measure: str, most: int) -> Blocks:
         row_names, column_names, matrix = column_names, row_names, matrix.T
     kept, total = (shape[0], counts[0]) if symmetric else (sum(shape), sum(counts))
     cut = f"{kept:,} of {total:,} columns: those in the strongest pairs" if kept < total else ""
-    return Blocks(
+    return BlockMatrix(
         row_names, column_names, matrix, symmetric, _limits(measure, matrix), order[shown], cut
     )
 

@@ -34,7 +34,7 @@ _SAME_SCORE = 1e-6
 _CACHED_CELLS = 20_000_000
 
 
-class Source:
+class ScannedTables:
     """The scanned tables. Labels are matched as text, which is how files hold them."""
 
     def __init__(self, data: object, other: object | None, ranked: Ranked) -> None:

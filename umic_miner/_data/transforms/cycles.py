@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from umic_miner._data.transforms.regression import LENIENT, Family, cosines, unit_range
+from umic_miner._data.transforms.regression import LENIENT, NestedTerms, cosines, unit_range
 from umic_miner._data.transforms.timeline import strays, usual_step, without_breaks
 
 # A cycle that the rows do not repeat is only another flexible trend. They must span so many of its
@@ -36,7 +36,7 @@ def is_partly_covered(clock: np.ndarray, length: float) -> bool:
     return phases * usual_step(clock) < least * length
 
 
-def harmonics(clock: np.ndarray, length: float) -> Family:
+def harmonics(clock: np.ndarray, length: float) -> NestedTerms:
     """The sines and cosines of a cycle of this many periods, slowest first."""
     affordable = min(len(clock) // _ROWS_PER_TERM, max(_MOST_CELLS // len(clock), 8)) // 2
     most = _MOST_HARMONICS if _is_whole(length) else 8
@@ -44,16 +44,16 @@ def harmonics(clock: np.ndarray, length: float) -> Family:
     if is_partly_covered(clock, length):  # the terms then run over the covered part alone
         phases, places = np.unique(np.rint(clock % length), return_inverse=True)
         shares = (places + 0.5) / len(phases)
-        return Family(cosines(shares, min(2 * count, len(phases) - 1)), LENIENT)
+        return NestedTerms(cosines(shares, min(2 * count, len(phases) - 1)), LENIENT)
     turns = np.arange(1, count + 1)[:, None] * (clock / length) % 1
     waves = np.stack([np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns)], axis=1)
     # Rounding clears the fastest sine, which is zero but for its rounding errors.
-    return Family(waves.reshape(2 * count, len(clock)).round(9), LENIENT)
+    return NestedTerms(waves.reshape(2 * count, len(clock)).round(9), LENIENT)
 
 
-def drift(clock: np.ndarray, cycle: Family) -> Family:
+def drift(clock: np.ndarray, cycle: NestedTerms) -> NestedTerms:
     """Terms that let a cycle grow, or run a little faster than was thought."""
-    return Family(cycle.terms[:12] * (unit_range(without_breaks(clock)) - 0.5))
+    return NestedTerms(cycle.terms[:12] * (unit_range(without_breaks(clock)) - 0.5))
 
 
 def strongest_cycle(clock: np.ndarray, residuals: np.ndarray) -> float | None:

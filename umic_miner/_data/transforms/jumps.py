@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from umic_miner._data.transforms.regression import Family, Fit, regress
+from umic_miner._data.transforms.regression import NestedTerms, SeriesFit, regress
 
 _MOST_JUMPS = 16
 _FEWEST_ROWS = 4  # on each side
@@ -18,11 +18,11 @@ _STANDS_OUT = 4.5  # times the median, which is three standard deviations of nor
 
 def regress_with_jumps(
     target: np.ndarray,
-    families: Sequence[Family],
+    families: Sequence[NestedTerms],
     axes: np.ndarray,
     weights: np.ndarray | None = None,
     levels: np.ndarray | None = None,
-) -> tuple[Fit, np.ndarray]:
+) -> tuple[SeriesFit, np.ndarray]:
     """As `regress`, with steps along the `axes` where they clearly help; and those steps."""
     fit, jumps = regress(target, families, weights, levels), np.empty((0, len(target)))
     while len(jumps) < _MOST_JUMPS:
@@ -30,14 +30,14 @@ def regress_with_jumps(
         if jump is None:
             break
         more = np.vstack([jumps, jump])
-        better = regress(target, [Family(more), *families], weights, levels)
+        better = regress(target, [NestedTerms(more), *families], weights, levels)
         if len(better.terms[0]) < len(more):
             break
         fit, jumps = better, more
     return fit, jumps
 
 
-def likely_jumps(values: np.ndarray, axis: np.ndarray) -> Family:
+def likely_jumps(values: np.ndarray, axis: np.ndarray) -> NestedTerms:
     """Steps where the values change most abruptly along the axis, the largest first.
 
     Smooth terms fit a staircase well enough that no single step stands out in the residuals.
@@ -45,18 +45,18 @@ def likely_jumps(values: np.ndarray, axis: np.ndarray) -> Family:
     order = axis.argsort(kind="stable")
     places, ordered = axis[order], values[order]
     if len(values) < 4 * len(_EDGE):
-        return Family(np.empty((0, len(values))))
+        return NestedTerms(np.empty((0, len(values))))
     heights = np.abs(np.correlate(ordered, _EDGE, "valid"))
     heights *= np.diff(places)[len(_EDGE) // 2 - 1 :][: len(heights)] > 0
     least, cuts = _STANDS_OUT * np.median(heights), list[float]()
     while len(cuts) < _MOST_JUMPS and heights[peak := int(heights.argmax())] > least:
         cuts.append(places[peak + len(_EDGE) // 2 - 1])
         heights[max(peak - len(_EDGE) // 2, 0) : peak + len(_EDGE) // 2 + 1] = 0
-    return Family(1.0 * (axis <= np.array(cuts)[:, None]), 2 * np.log(len(values)))
+    return NestedTerms(1.0 * (axis <= np.array(cuts)[:, None]), 2 * np.log(len(values)))
 
 
 def _clearest_jump(
-    target: np.ndarray, fit: Fit, axes: np.ndarray, weights: np.ndarray | None
+    target: np.ndarray, fit: SeriesFit, axes: np.ndarray, weights: np.ndarray | None
 ) -> np.ndarray | None:
     """The step that would improve the fit most, if by more than chance would."""
     known = ~np.isnan(fit.values)

@@ -9,8 +9,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from umic_miner._data.transforms.ranks import neighbourhoods, normal_scores, shares_within
-from umic_miner._data.transforms.regression import LENIENT, Family, Fit, regress, sharing_a_model
-from umic_miner._data.transforms.scales import Scale, best_scale, is_exact
+from umic_miner._data.transforms.regression import (
+    LENIENT,
+    NestedTerms,
+    SeriesFit,
+    regress,
+    sharing_a_model,
+)
+from umic_miner._data.transforms.scales import Rescaled, best_scale, is_exact
 from umic_miner._data.transforms.spread import scaled_residuals
 from umic_miner._data.transforms.survey import Calendar, calendar_of, survey, wanders
 from umic_miner._data.transforms.timeline import FAR, Timeline, covered, taken
@@ -63,11 +69,14 @@ def _covers(part: Timeline, whole: Timeline) -> bool:
     return covered(part.clock) >= _OWN_CALENDAR_BELOW * covered(whole.clock)
 
 
-def _control_terms(timeline: Timeline, controls: list[np.ndarray], reach: int) -> list[Family]:
+def _control_terms(timeline: Timeline, controls: list[np.ndarray], reach: int) -> list[NestedTerms]:
     families = []
     for terms in controls:
         past = taken(terms, timeline.earlier(np.arange(1, reach + 4))).swapaxes(0, 1)
-        families += [Family(terms, LENIENT), Family(past.reshape(-1, len(timeline)), LENIENT)]
+        families += [
+            NestedTerms(terms, LENIENT),
+            NestedTerms(past.reshape(-1, len(timeline)), LENIENT),
+        ]
     return families
 
 
@@ -89,7 +98,7 @@ class _Model:
         timeline: Timeline,
         past: np.ndarray,
         calendar: Calendar,
-        given: list[Family],
+        given: list[NestedTerms],
     ) -> None:
         self._values, self._series, self._past = values, timeline.series, past
         self._calendar, self._levels = calendar, timeline.series if timeline.series[-1] else None
@@ -116,34 +125,38 @@ class _Model:
             scores[known] = normal_scores(shares_within(scores[known], near, rng), rng)
         return scores
 
-    def _fit(self, scale: Scale, weights: np.ndarray | None = None) -> Fit:
+    def _fit(self, scale: Rescaled, weights: np.ndarray | None = None) -> SeriesFit:
         past = taken(scale.values, self._past)
         past[1:] = past[:-1] - past[1:]
         if not wanders(scale.values, past[0], 1e4):
             return self._regress(scale.spread_out, past, weights)
         # Fitting the steps is the same model, and loses less to rounding.
         fit = self._regress(scale.spread_out - past[0], past, weights)
-        return Fit(fit.values + past[0], [*fit.terms, past[:1]])
+        return SeriesFit(fit.values + past[0], [*fit.terms, past[:1]])
 
-    def _regress(self, target: np.ndarray, past: np.ndarray, weights: np.ndarray | None) -> Fit:
-        fit = regress(target, [Family(past, self._price), *self._families], weights, self._levels)
+    def _regress(
+        self, target: np.ndarray, past: np.ndarray, weights: np.ndarray | None
+    ) -> SeriesFit:
+        fit = regress(
+            target, [NestedTerms(past, self._price), *self._families], weights, self._levels
+        )
         # A fit leaves out the rows that lack any lag on offer. With opening hours those are the
         # same phases every day, so it is made again without the lags that it did not use.
         if self._calendar.has_opening_hours and len(fit.terms[0]) < len(past):
             return self._regress(target, fit.terms[0], weights)
         return fit
 
-    def _is_determined(self, scale: Scale, fit: Fit) -> bool:
+    def _is_determined(self, scale: Rescaled, fit: SeriesFit) -> bool:
         """Whether time and its own past predict the column exactly, as they do a counter."""
         values = scale.values
         if not np.array_equal(values, scale.spread_out):
             values = self._values / np.abs(self._values).max()
-            fit = self._fit(Scale(values, values))
+            fit = self._fit(Rescaled(values, values))
         steps = values - taken(values, self._past[0])
         is_even = np.nanstd(steps) <= 1e-9 * np.nanmean(np.abs(steps))
         return bool(is_even) or is_exact(values - fit.values, steps)
 
-    def _spread_terms(self, residuals: np.ndarray, fit: Fit) -> list[Family]:
+    def _spread_terms(self, residuals: np.ndarray, fit: SeriesFit) -> list[NestedTerms]:
         sizes = np.abs(residuals)
         *around, before, after = self._means_of_neighbours(sizes)
         # Where the spread changes abruptly, only the rows on one side share a row's spread.
@@ -152,8 +165,8 @@ class _Model:
         # Keep the windows that rise with the row's own size. Leaving the row out of its window
         # gives a slight negative correlation even in white noise.
         nearby = nearby[nearby @ np.nan_to_num(roots - np.nanmean(roots)) > 0]
-        cycles = [Family(cycle.terms[:24]) for cycle in self._calendar.cycles]
-        return [Family(nearby), Family(self._calendar.line.terms), *cycles]
+        cycles = [NestedTerms(cycle.terms[:24]) for cycle in self._calendar.cycles]
+        return [NestedTerms(nearby), NestedTerms(self._calendar.line.terms), *cycles]
 
     def _means_of_neighbours(self, sizes: np.ndarray) -> np.ndarray:
         """One line for each window: within the row's series, and without the row itself."""

@@ -19,18 +19,18 @@ _KEPT_SHARE = 0.7  # of the rows, when terms that have gaps are considered
 _SWEEPS = 3
 
 
-class Family(NamedTuple):
+class NestedTerms(NamedTuple):
     """Terms in order of preference, one a line. A fit uses the first few, or none."""
 
     terms: np.ndarray  # NaN where a term is not known
     price: float | None = STRICT
     leads: bool = False  # whether a second search starts from this family
 
-    def on(self, rows: np.ndarray) -> "Family":
+    def on(self, rows: np.ndarray) -> "NestedTerms":
         return self if rows.all() else self._replace(terms=self.terms[:, rows])
 
 
-class Fit(NamedTuple):
+class SeriesFit(NamedTuple):
     values: np.ndarray  # NaN where a term that it uses is not known
     terms: list[np.ndarray]  # those that it uses, for each family
 
@@ -41,10 +41,10 @@ class Fit(NamedTuple):
 
 def regress(
     target: np.ndarray,
-    families: Sequence[Family],
+    families: Sequence[NestedTerms],
     weights: np.ndarray | None = None,
     levels: np.ndarray | None = None,
-) -> Fit:
+) -> SeriesFit:
     """The fit with the best penalised likelihood. It has an intercept, or one for each level."""
     blocks, rows = _affordable(families, ~np.isnan(target))
     weights = rows * (1.0 if weights is None else np.fmax(weights, 0))
@@ -67,7 +67,7 @@ def regress(
     slopes = np.linalg.solve(gram[used][:, used], gram[used, -1]) / norms[used] * np.sqrt(variation)
     terms = [block[:size] for block, size in zip(blocks, sizes, strict=True)]
     values = slopes @ np.concatenate(terms)
-    return Fit(values + _level_means(target - values, weights, levels), terms)
+    return SeriesFit(values + _level_means(target - values, weights, levels), terms)
 
 
 def sharing_a_model(levels: np.ndarray, fewest: int) -> list[np.ndarray]:
@@ -87,7 +87,7 @@ def unit_range(values: np.ndarray) -> np.ndarray:
 
 
 def _affordable(
-    families: Sequence[Family], rows: np.ndarray
+    families: Sequence[NestedTerms], rows: np.ndarray
 ) -> tuple[list[np.ndarray], np.ndarray]:
     """The terms whose gaps leave enough rows to choose between them, and those rows."""
     blocks = []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from umic_miner._data.transforms.ranks import normal_scores
-from umic_miner._data.transforms.regression import Fit
+from umic_miner._data.transforms.regression import SeriesFit
 from umic_miner._data.transforms.spread import typical_size
 
 _HEAVY_TIES = 0.1  # the share of rows that one value holds
@@ -16,7 +16,7 @@ _LEAST_RANK_ERROR = 2
 EXACT = 2e-6  # what is left of a column that is predicted exactly, against its own spread
 
 
-class Scale(NamedTuple):
+class Rescaled(NamedTuple):
     """A column without gaps, after a change of scale that keeps its order."""
 
     values: np.ndarray  # ties kept, to predict from
@@ -25,14 +25,14 @@ class Scale(NamedTuple):
 
 
 def best_scale(
-    values: np.ndarray, fit_on: Callable[[Scale], Fit], rng: np.random.Generator
-) -> tuple[Scale, Fit]:
+    values: np.ndarray, fit_on: Callable[[Rescaled], SeriesFit], rng: np.random.Generator
+) -> tuple[Rescaled, SeriesFit]:
     """The scale whose fit predicts the column's ranks best. A near tie goes to the raw values."""
     distinct, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
 
-    def normal(heavy_ties: bool) -> Scale:
+    def normal(heavy_ties: bool) -> Rescaled:
         scores = normal_scores(values, rng)
-        return Scale((np.bincount(codes, scores) / counts)[codes], scores, heavy_ties)
+        return Rescaled((np.bincount(codes, scores) / counts)[codes], scores, heavy_ties)
 
     if counts.max() > max(_HEAVY_TIES * len(values), 2):
         scale = normal(heavy_ties=True)
@@ -44,10 +44,10 @@ def best_scale(
     step = np.median(np.diff(distinct / unit)) if counts.max() > 1 else 0.0
     if len(distinct) > 0.9 * len(values):
         step = min(step, np.diff(distinct / unit).min())
-    plain = Scale(values / unit, values / unit + step * (rng.random(len(values)) - 0.5))
+    plain = Rescaled(values / unit, values / unit + step * (rng.random(len(values)) - 0.5))
     tried = [(plain, fit_on(plain))]
     if tried[0][1].size and distinct[0] / unit > step and distinct[-1] > 3 * distinct[0]:
-        logarithms = Scale(np.log(plain.values), np.log(plain.spread_out))
+        logarithms = Rescaled(np.log(plain.values), np.log(plain.spread_out))
         tried.append((logarithms, fit_on(logarithms)))
     sizes = np.abs(plain.spread_out - tried[0][1].values)
     if np.sqrt(np.nanmean(sizes**2)) > _HEAVY_TAILS * typical_size(sizes):
@@ -68,7 +68,7 @@ def is_exact(residuals: np.ndarray, values: np.ndarray) -> bool:
     return bool(np.nanstd(residuals) <= EXACT * np.nanstd(values))
 
 
-def _rank_error(scale: Scale, fit: Fit) -> float:
+def _rank_error(scale: Rescaled, fit: SeriesFit) -> float:
     known = ~np.isnan(fit.values)
     ordered = np.sort(scale.spread_out)
     ranks = np.arange(len(ordered))

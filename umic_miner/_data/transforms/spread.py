@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from umic_miner._data.transforms.regression import Family, Fit, regress
+from umic_miner._data.transforms.regression import NestedTerms, SeriesFit, regress
 
 _FLOOR = 0.1  # added to sizes before their logarithm, as a share of the median
 _LARGEST_RATIO = 6  # of a size to what is expected; an outlier counts as no more
@@ -17,7 +17,7 @@ _NORMAL_MEDIAN = 0.6745  # the median size of a standard normal
 class Residuals(NamedTuple):
     """What a fit leaves of a column."""
 
-    fit: Fit
+    fit: SeriesFit
     spread: np.ndarray | None  # None if it is the same in every row
     scaled: np.ndarray
 
@@ -41,13 +41,13 @@ class Residuals(NamedTuple):
 
 def scaled_residuals(
     target: np.ndarray,
-    fit: Fit,
-    refit: Callable[[np.ndarray], Fit],
-    spread_terms: Callable[[np.ndarray, Fit], Sequence[Family]],
+    fit: SeriesFit,
+    refit: Callable[[np.ndarray], SeriesFit],
+    spread_terms: Callable[[np.ndarray, SeriesFit], Sequence[NestedTerms]],
 ) -> Residuals:
     """What `fit` leaves, in units of its local spread. `refit(weights)` fits the mean again."""
 
-    def left_by(fit: Fit) -> Residuals:
+    def left_by(fit: SeriesFit) -> Residuals:
         residuals = (target - fit.values) / typical_size(target - fit.values)
         spread = _spread(np.abs(residuals), spread_terms(residuals, fit))
         return Residuals(fit, spread, residuals if spread is None else residuals / spread)
@@ -68,7 +68,7 @@ def typical_size(values: np.ndarray) -> float:
     return float(np.partition(sizes, len(sizes) // 2)[len(sizes) // 2] or sizes.mean() or 1)
 
 
-def _spread(sizes: np.ndarray, families: Sequence[Family]) -> np.ndarray | None:
+def _spread(sizes: np.ndarray, families: Sequence[NestedTerms]) -> np.ndarray | None:
     """The expected size of each residual: a gamma regression with a log link."""
     # A fit to the logarithms chooses the terms. Two steps of Fisher scoring then refine it.
     start = regress(np.log(sizes + _FLOOR), families)

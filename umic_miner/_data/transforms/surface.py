@@ -10,13 +10,13 @@ from umic_miner._data.transforms.ranks import mid_shares, neighbourhoods, shares
 from umic_miner._data.transforms.regression import (
     LENIENT,
     STRICT,
-    Family,
-    Fit,
+    NestedTerms,
+    SeriesFit,
     cosines,
     regress,
     unit_range,
 )
-from umic_miner._data.transforms.scales import EXACT, Scale, best_scale, is_exact
+from umic_miner._data.transforms.scales import EXACT, Rescaled, best_scale, is_exact
 from umic_miner._data.transforms.spread import Residuals, scaled_residuals
 
 _FEWEST_ROWS = 8
@@ -39,18 +39,21 @@ class Surface:
         waves = min(rows // (4 + 4 * len(controls)), _MOST_WAVES, room)
         ranks, values = [mid_shares(one) for one in controls], [centred(one) for one in controls]
         products = min(rows // 10, _MOST_PRODUCTS, room)
-        self._mean = [Family(np.array([one, one**2, one**3]), LENIENT) for one in values]
+        self._mean = [NestedTerms(np.array([one, one**2, one**3]), LENIENT) for one in values]
         self._mean += _rivals([cosines(one, waves) for one in ranks], LENIENT)
         self._mean += _rivals([cosines(unit_range(one), waves) for one in values], STRICT)
         self._spread = [
-            Family(np.vstack([one, cosines(shares, min(waves, 16))]), LENIENT)
+            NestedTerms(np.vstack([one, cosines(shares, min(waves, 16))]), LENIENT)
             for one, shares in zip(values, ranks, strict=True)
         ]
         if len(controls) > 1:
             powers = [np.array([one, one**2, one**3]) for one in values]
             mixed = _products([cosines(one, 8) for one in ranks], products)
-            self._mean += [Family(_products(powers, products), LENIENT), Family(mixed, LENIENT)]
-            self._spread += [Family(_products(powers, 6)), Family(mixed[:16])]
+            self._mean += [
+                NestedTerms(_products(powers, products), LENIENT),
+                NestedTerms(mixed, LENIENT),
+            ]
+            self._spread += [NestedTerms(_products(powers, 6)), NestedTerms(mixed[:16])]
 
     def apply(self, column: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Each value's rank among like rows, as a share. NaN if the controls leave nothing."""
@@ -62,12 +65,12 @@ class Surface:
         several = levels if levels.any() else None
         mean = [family.on(present) for family in self._mean]
 
-        def fit_to(target: np.ndarray, weights: np.ndarray | None = None) -> Fit:
+        def fit_to(target: np.ndarray, weights: np.ndarray | None = None) -> SeriesFit:
             steps = [likely_jumps(target, controls[0])] if len(controls) == 1 else []
             return regress_with_jumps(target, [*steps, *mean], controls, weights, several)[0]
 
-        def spread_terms(residuals: np.ndarray, fit: Fit) -> list[Family]:
-            by_height = Family(cosines(mid_shares(fit.values), 4))
+        def spread_terms(residuals: np.ndarray, fit: SeriesFit) -> list[NestedTerms]:
+            by_height = NestedTerms(cosines(mid_shares(fit.values), 4))
             return [*(family.on(present) for family in self._spread), by_height]
 
         scale, fit = best_scale(values, lambda scale: fit_to(scale.spread_out), rng)
@@ -93,9 +96,9 @@ def centred(values: np.ndarray) -> np.ndarray:
     return (values - np.median(values)) / (values.std() or 1)
 
 
-def _rivals(bases: list[np.ndarray], price: float | None) -> list[Family]:
+def _rivals(bases: list[np.ndarray], price: float | None) -> list[NestedTerms]:
     """One basis for each control. The set is also tried first, in place of earlier families."""
-    return [Family(basis, price, leads=not at) for at, basis in enumerate(bases)]
+    return [NestedTerms(basis, price, leads=not at) for at, basis in enumerate(bases)]
 
 
 def _products(bases: list[np.ndarray], count: int) -> np.ndarray:
@@ -112,7 +115,7 @@ def _products(bases: list[np.ndarray], count: int) -> np.ndarray:
     return np.array(terms).reshape(len(terms), bases[0].shape[1])
 
 
-def _width(left: Residuals, scale: Scale) -> float:
+def _width(left: Residuals, scale: Rescaled) -> float:
     """The size of the neighbourhoods to rank in: wide, unless the fit is complex or uneven."""
     if left.fit.size > max(len(left.scaled) / 16, 2 * _PLAIN_SIZE):
         return 1 / 3

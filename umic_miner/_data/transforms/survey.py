@@ -16,7 +16,13 @@ from umic_miner._data.transforms.cycles import (
     strongest_cycle,
 )
 from umic_miner._data.transforms.jumps import regress_with_jumps
-from umic_miner._data.transforms.regression import LENIENT, Family, cosines, regress, unit_range
+from umic_miner._data.transforms.regression import (
+    LENIENT,
+    NestedTerms,
+    cosines,
+    regress,
+    unit_range,
+)
 from umic_miner._data.transforms.timeline import Timeline, taken, without_breaks
 
 _MOST_WAVES = 32
@@ -26,9 +32,9 @@ _MOST_FOUND_CYCLES = 3
 class Calendar(NamedTuple):
     """The terms that time alone offers."""
 
-    line: Family
-    waves: Family
-    cycles: list[Family]
+    line: NestedTerms
+    waves: NestedTerms
+    cycles: list[NestedTerms]
     has_opening_hours: bool  # whether the rows cover only a small part of one of the cycles
 
     def on(self, rows: np.ndarray) -> "Calendar":
@@ -46,8 +52,8 @@ def calendar_of(timeline: Timeline) -> Calendar:
     waves = min(len(clock) // 7, len(np.unique(np.rint(clock))) - 1, _MOST_WAVES)
     lengths = [length for length in timeline.period.cycles if repeats(timeline.clock, length)]
     return Calendar(
-        Family(np.array(line), LENIENT),
-        Family(cosines(shares, waves), 1.5 * LENIENT),
+        NestedTerms(np.array(line), LENIENT),
+        NestedTerms(cosines(shares, waves), 1.5 * LENIENT),
         [harmonics(timeline.clock, length) for length in lengths],
         any(is_partly_covered(timeline.clock, length) for length in lengths),
     )
@@ -56,9 +62,9 @@ def calendar_of(timeline: Timeline) -> Calendar:
 class Survey(NamedTuple):
     """The part of a calendar that one series needs, and its jumps."""
 
-    line: Family
-    waves: Family
-    others: list[Family]
+    line: NestedTerms
+    waves: NestedTerms
+    others: list[NestedTerms]
 
 
 def survey(
@@ -73,7 +79,7 @@ def survey(
     line, waves, cycles, _ = calendar
     before = taken(values, past[:2])
     steps = values - before[0]
-    lags = Family(before[: 2 if wanders(steps, taken(steps, past[0]), 3) else 1])
+    lags = NestedTerms(before[: 2 if wanders(steps, taken(steps, past[0]), 3) else 1])
     seasons = _seasons(values, [lags, line], clock, cycles, levels)
     steps = steps - (regress(steps, seasons).values if seasons else np.nanmean(steps))
     # Noise about a trend gives steps with a negative autocorrelation. A random walk does not.
@@ -82,13 +88,13 @@ def survey(
         # At the usual penalty, most random walks would be given a trend. A walk needs no terms for
         # jumps, since a jump is one large step.
         price = 2.5 * np.log(len(values))
-        return Survey(Family(line.terms, price), Family(waves.terms[:8], price), seasons)
-    families = [Family(before), line, *seasons, waves]
+        return Survey(NestedTerms(line.terms, price), NestedTerms(waves.terms[:8], price), seasons)
+    families = [NestedTerms(before), line, *seasons, waves]
     fit, jumps = regress_with_jumps(values, families, clock[None], levels=levels)
     if len(jumps):  # the lagged values have the same jumps, one period later
         later = np.where(past[0] < 0, jumps, jumps[:, past[0]])
-        seasons.append(Family(np.vstack([jumps, later]), LENIENT))
-    return Survey(line, Family(fit.terms[-1], LENIENT), seasons)
+        seasons.append(NestedTerms(np.vstack([jumps, later]), LENIENT))
+    return Survey(line, NestedTerms(fit.terms[-1], LENIENT), seasons)
 
 
 def wanders(values: np.ndarray, before: np.ndarray, times: float) -> bool:
@@ -99,11 +105,11 @@ def wanders(values: np.ndarray, before: np.ndarray, times: float) -> bool:
 
 def _seasons(
     values: np.ndarray,
-    others: list[Family],
+    others: list[NestedTerms],
     clock: np.ndarray,
-    cycles: list[Family],
+    cycles: list[NestedTerms],
     levels: np.ndarray | None,
-) -> list[Family]:
+) -> list[NestedTerms]:
     """Those of the cycles that the series has, and any more that its periodogram shows."""
     fit = regress(values, [*others, *cycles], levels=levels)
     for _ in range(_MOST_FOUND_CYCLES):
@@ -114,7 +120,7 @@ def _seasons(
         cycles = [*cycles, cycle, drift(clock, cycle)]
         fit = regress(values, [*others, *cycles], levels=levels)
     return [
-        Family(cycle.terms[: len(used) + 6], cycle.price)
+        NestedTerms(cycle.terms[: len(used) + 6], cycle.price)
         for cycle, used in zip(cycles, fit.terms[len(others) :], strict=True)
         if len(used)
     ]

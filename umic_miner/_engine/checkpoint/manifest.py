@@ -60,4 +60,4 @@ def _differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
         f"{option(name)} was {then['options'].get(name)!r}, and is now {now['options'].get(name)!r}"
         for name in changed("options")
     ]
-    return [f"the data has other {' and '.join(parts)}"] * bool(parts) + changes
+    return [f"the data has other {' and '.join(parts)}", *changes] if parts else changes

@@ -93,7 +93,7 @@ class Crew:
             self._staffed_at, self._warned = time.monotonic(), False
         elif not self._warned and time.monotonic() - self._staffed_at > PATIENCE_SECONDS:
             self._warned = True
-            cause = " left; they may have run out of time or memory" * bool(self._turnovers)
+            cause = " left; they may have run out of time or memory" if self._turnovers else ""
             warn(
                 f"The Dask cluster has no workers{cause}. The scan waits for one; Ctrl-C stops it."
             )

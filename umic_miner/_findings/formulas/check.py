@@ -13,7 +13,7 @@ from itertools import compress
 
 import numpy as np
 
-from umic_miner._findings.formulas.fit import LARGEST_WEIGHT, Relation, Rows
+from umic_miner._findings.formulas.fit import LARGEST_WEIGHT, CompleteRows, Relation
 from umic_miner._findings.formulas.search import MOST_FACTORS, MOST_TERMS
 from umic_miner._findings.formulas.table import FEWEST_ROWS, Table
 
@@ -49,8 +49,8 @@ def check(table: Table, relation: Relation) -> Checked | None:
         relation = _without_lucky_flags(table, _with_rare_terms(table, relation))
     if not _has_allowed_form(table, relation):
         return None
-    sample = Rows(table, relation, sampled=True)
-    rows = Rows(table, relation, sampled=False)
+    sample = CompleteRows(table, relation, sampled=True)
+    rows = CompleteRows(table, relation, sampled=False)
     if len(sample.positions) < FEWEST_ROWS:
         return None
     off = np.abs(rows.residuals(relation))
@@ -75,7 +75,9 @@ def check(table: Table, relation: Relation) -> Checked | None:
     return Checked(relation, count, broken, exact=not len(rounded))
 
 
-def _residuals_and_tolerance(relation: Relation, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+def _residuals_and_tolerance(
+    relation: Relation, rows: CompleteRows
+) -> tuple[np.ndarray, np.ndarray]:
     """A first judgement, which allows for rounding only if most rows need it."""
     residuals, tolerance = rows.residuals(relation), rows.tolerance(relation, np.s_[:0])
     if (np.abs(residuals) <= tolerance).sum() < MOSTLY_ZERO * len(residuals):
@@ -84,7 +86,7 @@ def _residuals_and_tolerance(relation: Relation, rows: Rows) -> tuple[np.ndarray
 
 
 def _without_lucky_flags(table: Table, relation: Relation) -> Relation:
-    rows = Rows(table, relation, sampled=False)
+    rows = CompleteRows(table, relation, sampled=False)
     residuals, tolerance = _residuals_and_tolerance(relation, rows)
     broken = (np.abs(residuals) > tolerance).sum()
     is_flag, ones = np.isin(rows.raw, (0, 1)).all(axis=1), (rows.raw == 1).sum(axis=1)
@@ -102,7 +104,7 @@ def _with_rare_terms(table: Table, relation: Relation) -> Relation:
     zeros, known = (table.sampled == 0).sum(axis=1), (~np.isnan(table.sampled)).sum(axis=1)
     rare = np.flatnonzero(zeros >= MOSTLY_ZERO * known).tolist()
     while rare and _has_allowed_form(table, relation):
-        rows = Rows(table, relation, sampled=False)
+        rows = CompleteRows(table, relation, sampled=False)
         residuals, tolerance = _residuals_and_tolerance(relation, rows)
         broken = np.abs(residuals) > tolerance
         at_broken = rows.positions[broken]
@@ -137,7 +139,7 @@ def _has_allowed_form(table: Table, relation: Relation) -> bool:
     return len(relation.members) <= MOST_TERMS + 1 or len(set(relation.weights)) == 1
 
 
-def _rounded_members(relation: Relation, sample: Rows) -> list[np.ndarray]:
+def _rounded_members(relation: Relation, sample: CompleteRows) -> list[np.ndarray]:
     """Which members may have been rounded: none, the finest few, or all."""
     errors = np.abs(relation.weights) * np.median(sample.rounding, axis=1)
     order = np.argsort(errors, kind="stable")
@@ -145,7 +147,7 @@ def _rounded_members(relation: Relation, sample: Rows) -> list[np.ndarray]:
     return [order[:count] for count in range(min(most, MOST_TERMS) + 1)] + [order]
 
 
-def _holds_enough(holds: np.ndarray, rows: Rows) -> bool:
+def _holds_enough(holds: np.ndarray, rows: CompleteRows) -> bool:
     held, unusual = (rows.unusual & holds).sum(axis=1), rows.unusual.sum(axis=1)
     if len(held) > MOST_TERMS + 1:  # one error must not undo a long sum by way of a rare level
         held, unusual = held.sum(), unusual.sum()
@@ -153,7 +155,9 @@ def _holds_enough(holds: np.ndarray, rows: Rows) -> bool:
     return bool(each_holds and holds.sum() >= LEAST_SHARE * len(holds))
 
 
-def _beats_chance(table: Table, relation: Relation, sample: Rows, rounded: np.ndarray) -> bool:
+def _beats_chance(
+    table: Table, relation: Relation, sample: CompleteRows, rounded: np.ndarray
+) -> bool:
     tolerance = sample.tolerance(relation, rounded)
     holds = np.abs(sample.residuals(relation)) <= tolerance
     parts = (np.array(relation.weights)[:, None] * sample.values)[:, holds]

@@ -44,7 +44,7 @@ class Relation:
     free: bool = False  # whether one weight is not a small whole number
 
 
-class Rows:
+class CompleteRows:
     """The rows in which all of a relation's members are present. Arrays have a row for each."""
 
     def __init__(self, table: Table, relation: Relation, sampled: bool) -> None:
@@ -89,7 +89,7 @@ def simplify(table: Table, fitted: Relation, kept: np.ndarray) -> Relation | Non
     free = list(_free_members(timed))
     if not whole and not free:
         return None
-    rows = Rows(table, timed, sampled=True)
+    rows = CompleteRows(table, timed, sampled=True)
     options = [option for relation in whole for option in _with_constants(relation, rows)]
     for member in free:
         options += _with_free_weight(timed, member, rows, kept[rows.positions])
@@ -146,7 +146,7 @@ def _free_members(fitted: Relation) -> Iterator[int]:
             yield member
 
 
-def _with_constants(relation: Relation, rows: Rows) -> Iterator[Relation]:
+def _with_constants(relation: Relation, rows: CompleteRows) -> Iterator[Relation]:
     sums = np.sort(rows.residuals(relation))
     middle = sums[len(sums) // 4 : len(sums) - len(sums) // 4].mean()
     yield relation
@@ -157,7 +157,7 @@ def _with_constants(relation: Relation, rows: Rows) -> Iterator[Relation]:
 
 
 def _with_free_weight(
-    fitted: Relation, member: int, rows: Rows, kept: np.ndarray
+    fitted: Relation, member: int, rows: CompleteRows, kept: np.ndarray
 ) -> Iterator[Relation]:
     weights = np.sign(fitted.weights)
     weights[member] = 0

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from umic_miner._io.reading.grid import Grid
+from umic_miner._io.reading.grid import CellGrid
 from umic_miner._messages import listing, option
 
 # Annotations that hold numbers, or nothing, can be told only by their names.
@@ -18,7 +18,7 @@ _ON_GENOME = re.compile(r"chr|chrom|chromosome|seqnames?|strand")
 _SAMPLE = 1000
 
 
-def find_annotations(grid: Grid, header: bool) -> np.ndarray:
+def find_annotations(grid: CellGrid, header: bool) -> np.ndarray:
     """Which columns after the first hold words in the rows that hold numbers, or are so named."""
     cells, rows = grid.cells, grid.at[int(header) : _SAMPLE, 1:]
     rows = rows[cells.number[rows].any(axis=1)]
@@ -37,12 +37,14 @@ def named_as_annotations(names: list[str]) -> np.ndarray:
     on_genome = any(map(_ON_GENOME.fullmatch, bare))
     found = [_ANNOTATION.fullmatch(name) or (on_genome and _PLACE.fullmatch(name)) for name in bare]
     # Beside a width or a height, a length is a measurement.
-    measures = not on_genome and not {"width", "height"}.isdisjoint(bare)
-    return np.array(list(map(bool, found)), dtype=bool) & ~np.isin(bare, ["length"] * measures)
+    has_sizes = not on_genome and not {"width", "height"}.isdisjoint(bare)
+    measurements = ["length"] if has_sizes else []
+    return np.array(list(map(bool, found)), dtype=bool) & ~np.isin(bare, measurements)
 
 
 def note_annotations(names: list[str], notes: list[str]) -> None:
+    noun = "columns" if len(names) > 1 else "column"
     notes.append(
-        f"left out the column{'s' * (len(names) > 1)} {listing(names)} as annotations of the "
+        f"left out the {noun} {listing(names)} as annotations of the "
         f"variables, not observations. Name any others with {option('drop', ...)}."
     )

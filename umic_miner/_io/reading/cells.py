@@ -19,7 +19,7 @@ _LONG_NUMBER = r"-?(?:[0-9]+(?:\.[0-9]*)?[eE][-+]?[0-9]+|[0-9]{16,}(?:\.0*)?)"
 _QUANTITY = r"^[-+]?\d[\d.,]*(?: [\pL°][\pL/²³]{0,7}|[kcmµn]?[gmlLs]|°[CF]?|lbs?|h|min)$"
 
 
-class Cells:
+class TextCells:
     """Trimmed text, with one flag or number for each cell in each array."""
 
     def __init__(self, text: pa.Array, markers: Collection[str], native: np.ndarray | None) -> None:
@@ -82,7 +82,7 @@ class Cells:
 class Numbers:
     """The cells read as numbers, given one decimal mark."""
 
-    def __init__(self, cells: Cells, decimal: str) -> None:
+    def __init__(self, cells: TextCells, decimal: str) -> None:
         self.decimal = decimal
         self._text = cells.text
         if decimal == "," and cells.native.any():

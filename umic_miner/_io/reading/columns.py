@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from umic_miner._data import NotTimes, are_labels, read_clocks, read_dates
-from umic_miner._io.reading.grid import Grid
-from umic_miner._io.reading.layout import Layout
+from umic_miner._io.reading.grid import CellGrid
+from umic_miner._io.reading.layout import TableParts
 from umic_miner._io.reading.numbers import NumberReader, number_values, unit_clash
 from umic_miner._io.reading.options import Options, missing_option
 from umic_miner._messages import listing, option
@@ -26,7 +26,7 @@ _MOST_MARKERS, _LONGEST_MARKER = 5, 12
 
 
 def build_frame(
-    layout: Layout, options: Options, notes: list[str], as_text: Collection[str] = ()
+    layout: TableParts, options: Options, notes: list[str], as_text: Collection[str] = ()
 ) -> pd.DataFrame:
     """The typed table. The columns named in `as_text` stay text, whatever they spell."""
     reader = _ColumnReader(layout.body, layout.columns, options)
@@ -51,13 +51,13 @@ def build_frame(
     return frame
 
 
-def read_index(grid: Grid, at: np.ndarray, options: Options) -> pd.Index:
+def read_index(grid: CellGrid, at: np.ndarray, options: Options) -> pd.Index:
     """The labels at some positions of a grid, as an index."""
     return _ColumnReader(grid, grid.at.T, options).read_index(at)
 
 
 class _ColumnReader:
-    def __init__(self, grid: Grid, columns: np.ndarray, options: Options) -> None:
+    def __init__(self, grid: CellGrid, columns: np.ndarray, options: Options) -> None:
         self._cells = grid.cells
         self._options = options
         self._numbers = NumberReader(grid, columns, options.decimal)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from umic_miner._io.reading.comments import Comments, find_comments
-from umic_miner._io.reading.grid import Grid, Record, build_grid
+from umic_miner._io.reading.grid import CellGrid, Record, build_grid
 from umic_miner._io.reading.options import Options
 from umic_miner._messages import option
 
@@ -18,7 +18,7 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*[\r\n]', re.IGNORECASE)
 _FRONT_MATTER = re.compile(r"--- *\r?\n(?=[ \w#-]+:\s)(?:.*\n)+?(?:---|\.\.\.) *\r?\n")
 
 
-def text_grid(text: str, options: Options, notes: list[str]) -> Grid:
+def text_grid(text: str, options: Options, notes: list[str]) -> CellGrid:
     """The cells of a text, without its comments and the lines that `skip_rows` covers."""
     records, separator = split_text(text, options, notes)
     del text

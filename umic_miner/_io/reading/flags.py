@@ -7,9 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from umic_miner._data import spelling
-from umic_miner._io.reading.cells import Cells
-from umic_miner._io.reading.grid import Grid
+from umic_miner._io.reading.cells import TextCells
+from umic_miner._io.reading.grid import CellGrid
 from umic_miner._io.reading.options import Options
+from umic_miner._messages import counted
 
 _CORNER = re.compile(r"(?i).*\\(?:time(?:_period)?|geo)")
 _FLAGGED = r"^(:|-?\d[\d ,.]*?) ?(?: {0}|\({0}\))$"
@@ -17,7 +18,7 @@ _FLAGGED = r"^(:|-?\d[\d ,.]*?) ?(?: {0}|\({0}\))$"
 _LETTERS, _SAFE_LETTERS = r"(?:[bcdefimnprsuvz]{1,4}|[a-z]{0,3}[@|][CNP])", "[bcdefnpruz]{1,3}"
 
 
-def without_flags(grid: Grid, options: Options, notes: list[str]) -> Grid:
+def without_flags(grid: CellGrid, options: Options, notes: list[str]) -> CellGrid:
     """The grid with bare numbers, if its corner or its mark for a gap shows it to be Eurostat's."""
     cells = grid.cells
     is_own = bool(_CORNER.fullmatch(grid.first_text(0)))
@@ -31,9 +32,9 @@ def without_flags(grid: Grid, options: Options, notes: list[str]) -> Grid:
     if not flagged.any():
         return grid
     notes.append(
-        f"left out the flags after {flagged.sum():,} value{'s' * int(flagged.sum() > 1)}, as in "
+        f"left out the flags after {counted(int(flagged.sum()), 'value')}, as in "
         f"{cells.text[int(flagged.argmax())].as_py()!r}."
     )
     bare = pc.replace_substring_regex(cells.text, pattern, r"\1")
     text = pc.if_else(pa.array(flagged), bare, cells.text)
-    return replace(grid, cells=Cells(text, options.markers, cells.native))
+    return replace(grid, cells=TextCells(text, options.markers, cells.native))

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from umic_miner._io.limits import check_size
-from umic_miner._io.reading.cells import Cells
+from umic_miner._io.reading.cells import TextCells
 from umic_miner._messages import listing
 
 # A line number, from 1, and the fields that start on that line.
@@ -25,8 +25,8 @@ class NativeNumber(str):
 
 
 @dataclass(frozen=True)
-class Grid:
-    cells: Cells
+class CellGrid:
+    cells: TextCells
     # Each cell's position in `cells`, by row and column.
     at: np.ndarray
     # Each row's line number, and how many fields it had.
@@ -42,11 +42,11 @@ class Grid:
     # The names of the columns, where they are not simply the first row.
     names: list[str] | None = None
 
-    def rows(self, chosen: slice | np.ndarray) -> "Grid":
+    def rows(self, chosen: slice | np.ndarray) -> "CellGrid":
         by_row = ("at", "lines", "widths", "ordinals", "apart")
         return replace(self, **{name: getattr(self, name)[chosen] for name in by_row})
 
-    def columns(self, chosen: slice | np.ndarray) -> "Grid":
+    def columns(self, chosen: slice | np.ndarray) -> "CellGrid":
         return replace(self, at=self.at[:, chosen], fields=self.fields[chosen])
 
     def filled(self, chosen: int | slice = slice(None)) -> np.ndarray:
@@ -63,10 +63,12 @@ class Grid:
 
 def describe_lines(lines: list[int], first_text: str) -> str:
     numbers = listing([str(line) for line in lines], most=5)
-    return f"line{'s' * (len(lines) > 1)} {numbers} ({first_text[:40]!r})"
+    return f"{'lines' if len(lines) > 1 else 'line'} {numbers} ({first_text[:40]!r})"
 
 
-def build_grid(records: Iterable[Record], separator: str | None, markers: Collection[str]) -> Grid:
+def build_grid(
+    records: Iterable[Record], separator: str | None, markers: Collection[str]
+) -> CellGrid:
     """Gather records, leaving out the empty ones."""
     batch, batches, native, widest = [""], [], bytearray(1), 0
     lines, widths, places, empty_lines = (array.array("q") for _ in range(4))
@@ -88,7 +90,7 @@ def build_grid(records: Iterable[Record], separator: str | None, markers: Collec
             batch = []
     text = pa.concat_arrays([*batches, _trimmed(batch)])
     batches.clear()
-    cells = Cells(text, markers, np.frombuffer(native, bool) if separator is None else None)
+    cells = TextCells(text, markers, np.frombuffer(native, bool) if separator is None else None)
 
     at = np.full((len(lines), widest), PADDING, dtype=np.int32)
     at[np.arange(widest) < np.array(widths, dtype=int)[:, None]] = np.arange(1, len(text))
@@ -97,7 +99,7 @@ def build_grid(records: Iterable[Record], separator: str | None, markers: Collec
     steps = np.diff(place_of, prepend=place_of[:1])
     # In a file with an empty line after every row, it takes two to set one apart.
     usual = np.quantile(steps[1:], 0.25, method="lower") if len(steps) > 4 else 1
-    return Grid(
+    return CellGrid(
         cells,
         at[kept],
         np.array(lines, dtype=int)[kept],

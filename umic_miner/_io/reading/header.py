@@ -3,7 +3,7 @@
 import numpy as np
 
 from umic_miner._io.reading.annotations import find_annotations
-from umic_miner._io.reading.grid import Grid
+from umic_miner._io.reading.grid import CellGrid
 from umic_miner._io.reading.likeness import (
     SAMPLE,
     Likeness,
@@ -16,7 +16,7 @@ from umic_miner._messages import option
 _LONGEST_PREAMBLE = 1000
 
 
-def drop_preamble(grid: Grid, transpose: bool, notes: list[str]) -> Grid:
+def drop_preamble(grid: CellGrid, transpose: bool, notes: list[str]) -> CellGrid:
     """Leave out titles, export details and group names above the table."""
     start = _table_start(grid, transpose)
     if start:
@@ -27,7 +27,7 @@ def drop_preamble(grid: Grid, transpose: bool, notes: list[str]) -> Grid:
     return grid.rows(slice(start, None))
 
 
-def has_header(grid: Grid, transpose: bool, notes: list[str]) -> bool:
+def has_header(grid: CellGrid, transpose: bool, notes: list[str]) -> bool:
     """Whether the first row holds names: of the variables or, if transposed, the observations."""
     cells, top = grid.cells, grid.at[0]
     if len(grid.at) > 1 and _corner_is_empty(grid) and _all_differ(grid, 0):
@@ -53,13 +53,13 @@ def has_header(grid: Grid, transpose: bool, notes: list[str]) -> bool:
     )
 
 
-def is_row_of_names(grid: Grid, row: int, least: int = 1) -> bool:
+def is_row_of_names(grid: CellGrid, row: int, least: int = 1) -> bool:
     """Whether a row has only words in the columns that go on to hold numbers or dates."""
     names, values = names_and_values(grid, row)
     return names >= least and not values
 
 
-def _opens_with_labels(grid: Grid, notes: list[str]) -> bool:
+def _opens_with_labels(grid: CellGrid, notes: list[str]) -> bool:
     """Whether the first row is data, because most of its words recur in their columns."""
     like = Likeness(grid, 0)
     repeats = like.repeats[
@@ -76,7 +76,7 @@ def _opens_with_labels(grid: Grid, notes: list[str]) -> bool:
     return is_data
 
 
-def _table_start(grid: Grid, transpose: bool) -> int:
+def _table_start(grid: CellGrid, transpose: bool) -> int:
     filled = grid.filled(slice(_LONGEST_PREAMBLE))
     counts, used = filled.sum(axis=1), filled[len(filled) // 2 :].sum(axis=0) > 0
     start = _past_titles(grid, filled, used)
@@ -91,14 +91,14 @@ def _table_start(grid: Grid, transpose: bool) -> int:
     return start
 
 
-def _could_open_transposed(grid: Grid, row: int, counts: np.ndarray) -> bool:
+def _could_open_transposed(grid: CellGrid, row: int, counts: np.ndarray) -> bool:
     """Whether the rows above are too empty to be variables, which may hold words as well."""
     if grid.apart[row]:
         return bool(counts[row] > counts[:row].max())
     return counts[row] >= 2 * counts[:row].max() and not grid.cells.value[grid.at[:row]].any()
 
 
-def _first_row_of_data(grid: Grid, rows: int) -> int:
+def _first_row_of_data(grid: CellGrid, rows: int) -> int:
     """Where the first long run of rows starts that have values where the later rows have."""
     at = grid.at[:rows, columns_of_values(grid, rows // 2)]
     is_data = 2 * grid.cells.value[at].sum(axis=1) > (~grid.cells.missing[at]).sum(axis=1)
@@ -107,7 +107,7 @@ def _first_row_of_data(grid: Grid, rows: int) -> int:
     return int(starts[(lengths >= min(int(lengths.max()), 20)).argmax()]) if len(starts) else 0
 
 
-def _past_titles(grid: Grid, filled: np.ndarray, used: np.ndarray) -> int:
+def _past_titles(grid: CellGrid, filled: np.ndarray, used: np.ndarray) -> int:
     """The first row that is more than a lone text, a comment or a few fields."""
     if used.sum() < 2:
         return 0
@@ -124,7 +124,7 @@ def _past_titles(grid: Grid, filled: np.ndarray, used: np.ndarray) -> int:
     return 0
 
 
-def _is_better_header(grid: Grid, row: int, current: int, counts: np.ndarray) -> bool:
+def _is_better_header(grid: CellGrid, row: int, current: int, counts: np.ndarray) -> bool:
     if not _all_differ(grid, row):
         return False
     # Under the questions of a survey, the row of their parts may well be the fuller one.
@@ -149,18 +149,18 @@ def _is_better_header(grid: Grid, row: int, current: int, counts: np.ndarray) ->
     return is_row_of_names(grid, row) or lists_periods(grid.rows(slice(row, None)))
 
 
-def _all_differ(grid: Grid, row: int) -> bool:
+def _all_differ(grid: CellGrid, row: int) -> bool:
     texts = grid.cells.strings(grid.at[row, grid.filled(row)])
     return len(set(texts)) == len(texts)
 
 
-def _corner_is_empty(grid: Grid) -> bool:
+def _corner_is_empty(grid: CellGrid) -> bool:
     first = grid.filled(slice(SAMPLE)).any(axis=0).argmax()
     one_short = grid.separator is not None and (grid.widths[1:] == grid.widths[0] + 1).all()
     return bool(one_short or not grid.filled(0)[first])
 
 
-def _labels_rows(grid: Grid) -> bool:
+def _labels_rows(grid: CellGrid) -> bool:
     """Whether the first column could be an index, rather than data that starts with a gap."""
     first = grid.at[1 : 1 + SAMPLE, grid.filled(slice(SAMPLE)).any(axis=0).argmax()]
     labels = grid.cells.strings(first)
@@ -168,7 +168,7 @@ def _labels_rows(grid: Grid) -> bool:
     return counting or bool(grid.cells.word[first].all())
 
 
-def lists_periods(grid: Grid) -> bool:
+def lists_periods(grid: CellGrid) -> bool:
     """Whether the first row has years or dates, in order, over columns of something else."""
     cells, top = grid.cells, grid.at[0]
     periods = top[cells.value[top]]

@@ -11,7 +11,7 @@ from umic_miner._io.limits import check_size
 from umic_miner._io.reading import margins
 from umic_miner._io.reading.annotations import find_annotations, note_annotations
 from umic_miner._io.reading.flags import without_flags
-from umic_miner._io.reading.grid import PADDING, Grid, Record, build_grid
+from umic_miner._io.reading.grid import PADDING, CellGrid, Record, build_grid
 from umic_miner._io.reading.header import drop_preamble, has_header
 from umic_miner._io.reading.options import Options
 from umic_miner._io.reading.stacked import first_table
@@ -19,11 +19,11 @@ from umic_miner._messages import listing, option
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableParts:
     """A table's parts, as positions in its grid's cells."""
 
     # The data alone, as it stands in the file.
-    body: Grid
+    body: CellGrid
     transposed: bool
     names: list[Any]
     index: np.ndarray | None
@@ -42,7 +42,7 @@ class Layout:
         return np.broadcast_to(lines, self.columns.shape)
 
 
-def find_layout(grid: Grid, options: Options, notes: list[str]) -> Layout:
+def find_layout(grid: CellGrid, options: Options, notes: list[str]) -> TableParts:
     """Find the table among the cells of a text file or a sheet, and lay it out."""
     if not len(grid.at):
         below = f" below line {options.skip_rows}" if options.skip_rows else ""
@@ -73,7 +73,7 @@ def find_layout(grid: Grid, options: Options, notes: list[str]) -> Layout:
 
 def lay_out_records(
     names: list[str], rows: Iterable[Record], options: Options, notes: list[str]
-) -> Layout:
+) -> TableParts:
     """Lay out a format that declares its names. They may grow while the rows are read."""
     grid = build_grid(itertools.chain(rows, [(0, names)]), None, options.markers)
     if len(grid.at) < 2 or grid.lines[-1] != 0:
@@ -81,7 +81,7 @@ def lay_out_records(
     return lay_out(grid.rows(np.roll(np.arange(len(grid.at)), 1)), True, options, notes)
 
 
-def lay_out(grid: Grid, header: bool, options: Options, notes: list[str]) -> Layout:
+def lay_out(grid: CellGrid, header: bool, options: Options, notes: list[str]) -> TableParts:
     """Lay out a grid that holds nothing but a table."""
     if len(grid.at) <= header:
         raise ValueError(
@@ -113,7 +113,7 @@ def distinct_names(given: list[str], notes: list[str]) -> list[str]:
     return names
 
 
-def _by_column(grid: Grid, header: bool, options: Options, notes: list[str]) -> Layout:
+def _by_column(grid: CellGrid, header: bool, options: Options, notes: list[str]) -> TableParts:
     body, index, label_field = grid.rows(slice(int(header), None)), None, None
     names: list[Any] = list(range(grid.at.shape[1]))
     if header:
@@ -126,21 +126,23 @@ def _by_column(grid: Grid, header: bool, options: Options, notes: list[str]) -> 
         options.check_drop(names)
         body = body.columns(np.array([str(name) not in options.drop for name in names]))
         names = [name for name in names if str(name) not in options.drop]
-    return Layout(body, False, names, index, label_field)
+    return TableParts(body, False, names, index, label_field)
 
 
-def _by_row(grid: Grid, header: bool, options: Options, notes: list[str]) -> Layout:
+def _by_row(grid: CellGrid, header: bool, options: Options, notes: list[str]) -> TableParts:
     grid = _observations(grid, header, options, notes)
     body = grid.rows(slice(int(header), None))
     first = body.at[:, 0]
     names = grid.cells.strings(first)
     if not grid.cells.word[first].any() and not (header and not grid.filled(0)[0]):
         if not are_ids(names):
-            return Layout(body, True, list(range(len(names))), grid.at[0] if header else None, None)
+            return TableParts(
+                body, True, list(range(len(names))), grid.at[0] if header else None, None
+            )
         if not header:
             notes.append(f"took the first number of each row, such as {names[0]}, as its name.")
     index, data = grid.at[0, 1:] if header else None, body.columns(slice(1, None))
-    return Layout(data, True, distinct_names(names, notes), index, int(grid.fields[0]))
+    return TableParts(data, True, distinct_names(names, notes), index, int(grid.fields[0]))
 
 
 def are_ids(numbers: list[str]) -> bool:
@@ -148,7 +150,7 @@ def are_ids(numbers: list[str]) -> bool:
     return all(map(str.isdecimal, numbers)) and len(set(numbers)) == len(numbers)
 
 
-def _observations(grid: Grid, header: bool, options: Options, notes: list[str]) -> Grid:
+def _observations(grid: CellGrid, header: bool, options: Options, notes: list[str]) -> CellGrid:
     """A transposed grid without its annotations, and with the variables' names first."""
     width = grid.at.shape[1]
     titles = grid.cells.strings(grid.at[0]) if header else list(map(str, range(width)))
@@ -163,7 +165,8 @@ def _observations(grid: Grid, header: bool, options: Options, notes: list[str]) 
         options.check_drop([*titles, *variables])
         kept = np.array([title not in options.drop for title in titles])
         unwanted = set(options.drop).difference(titles)
-        grid = grid.rows(np.array([True] * header + [name not in unwanted for name in variables]))
+        wanted = [name not in unwanted for name in variables]
+        grid = grid.rows(np.array([True, *wanted] if header else wanted))
         if not kept.any():
             raise ValueError(f"{option('drop')} leaves nothing of it.")
     first = int(kept.argmax())
@@ -181,7 +184,7 @@ def _observations(grid: Grid, header: bool, options: Options, notes: list[str]) 
     return grid if len(chosen) == width else grid.columns(chosen)
 
 
-def _naming_column(grid: Grid, header: bool, candidates: list[int]) -> int:
+def _naming_column(grid: CellGrid, header: bool, candidates: list[int]) -> int:
     """The first candidate, unless most of its names are repeats and another's all differ."""
     names = [grid.cells.strings(grid.at[int(header) :, column]) for column in candidates]
     if len(set(names[0])) > len(names[0]) / 2:
@@ -190,7 +193,7 @@ def _naming_column(grid: Grid, header: bool, candidates: list[int]) -> int:
     return candidates[int(np.argmax(differ))]
 
 
-def _align_header(grid: Grid, notes: list[str]) -> Grid:
+def _align_header(grid: CellGrid, notes: list[str]) -> CellGrid:
     """Shift a header that has no field above the row names, as R writes it."""
     width = grid.widths[0]
     if grid.separator is None or len(grid.at) < 2 or (grid.widths[1:] != width + 1).any():
@@ -206,7 +209,7 @@ def _align_header(grid: Grid, notes: list[str]) -> Grid:
     return replace(grid, at=at, widths=np.full_like(grid.widths, width + 1))
 
 
-def _check_widths(grid: Grid, header: bool, notes: list[str]) -> None:
+def _check_widths(grid: CellGrid, header: bool, notes: list[str]) -> None:
     """Report lines of another width: a stray or lost separator puts cells in the wrong columns."""
     usual = np.bincount(grid.widths).argmax()
     width = grid.widths[0] if header else usual

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from umic_miner._io.reading.grid import Grid
+from umic_miner._io.reading.grid import CellGrid
 
 # How many rows are looked at to learn what the columns hold.
 SAMPLE = 200
@@ -13,20 +13,20 @@ ANSWER_KINDS = ("Response", "Open-Ended Response")
 _RESPONDENT = re.compile(r"(?i)respondent[ _]?id")
 
 
-def columns_of_values(grid: Grid, row: int) -> np.ndarray:
+def columns_of_values(grid: CellGrid, row: int) -> np.ndarray:
     """Which columns hold mostly numbers, dates or times below a row."""
     cells, below = grid.cells, grid.at[row + 1 : row + 1 + SAMPLE]
     return 2 * cells.value[below].sum(axis=0) > (~cells.missing[below]).sum(axis=0)
 
 
-def names_and_values(grid: Grid, row: int) -> tuple[int, int]:
+def names_and_values(grid: CellGrid, row: int) -> tuple[int, int]:
     """How many words, and how many values, a row has above columns of values."""
     above = grid.at[row, columns_of_values(grid, row)]
     values = int(grid.cells.value[above].sum())
     return int((~grid.cells.missing[above]).sum()) - values, values
 
 
-def lists_question_parts(grid: Grid, row: int) -> bool:
+def lists_question_parts(grid: CellGrid, row: int) -> bool:
     """Whether a row is the second of a survey's header, with each question's kind or parts."""
     first_above = grid.cells.text[grid.at[row - 1, 0]].as_py()
     if _RESPONDENT.fullmatch(first_above) and not grid.filled(row)[0]:
@@ -40,7 +40,7 @@ def lists_question_parts(grid: Grid, row: int) -> bool:
 class Likeness:
     """The cells of a row as labels of their columns. Each array has one entry for a column."""
 
-    def __init__(self, grid: Grid, row: int) -> None:
+    def __init__(self, grid: CellGrid, row: int) -> None:
         at = grid.at[row : row + 1 + SAMPLE]
         codes = grid.cells.text.take(at.ravel()).dictionary_encode().indices.to_numpy()
         codes = np.where(grid.cells.missing[at], -1, codes.reshape(at.shape))

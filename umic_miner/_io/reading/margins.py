@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from umic_miner._io.reading.grid import Grid
+from umic_miner._io.reading.grid import CellGrid
 from umic_miner._io.reading.likeness import (
     ANSWER_KINDS,
     SAMPLE,
@@ -24,7 +24,7 @@ _MOST_DESCRIPTIONS = 20
 _QUALTRICS_ID = '{"ImportId":'
 
 
-def drop_footer(grid: Grid, transpose: bool, notes: list[str]) -> Grid:
+def drop_footer(grid: CellGrid, transpose: bool, notes: list[str]) -> CellGrid:
     """Leave out the totals and notes below a table."""
     end, of_values = len(grid.at), columns_of_values(grid, 0)
     while end > 2 and _is_remark(grid, end - 1, of_values):
@@ -47,7 +47,7 @@ def may_open_footer(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in (_TOTAL, _NOTE, _NOTE_LABEL))
 
 
-def drop_repeated_headers(grid: Grid) -> Grid:
+def drop_repeated_headers(grid: CellGrid) -> CellGrid:
     """Leave out the header where it recurs, as in joined files, with the units that follow it."""
     cells = grid.cells
     names = cells.strings(grid.at[0])
@@ -61,13 +61,13 @@ def drop_repeated_headers(grid: Grid) -> Grid:
     return grid if keep.all() else grid.rows(keep)
 
 
-def drop_counted_rows(grid: Grid, header: bool, count: int) -> Grid:
+def drop_counted_rows(grid: CellGrid, header: bool, count: int) -> CellGrid:
     """Leave out so many rows under the header. Empty cells make a row; a blank line does not."""
     place = grid.ordinals - grid.ordinals[0] - header
     return grid.rows((place < 0) | (place >= count))
 
 
-def drop_descriptions(grid: Grid, notes: list[str]) -> Grid:
+def drop_descriptions(grid: CellGrid, notes: list[str]) -> CellGrid:
     """Leave out the rows under a header that describe its columns: units, questions and codes."""
     firsts = [grid.first_text(row) for row in range(min(3, len(grid.at)))]
     end = 1 + max(
@@ -87,7 +87,7 @@ def drop_descriptions(grid: Grid, notes: list[str]) -> Grid:
     return grid.rows(np.r_[0, end : len(grid.at)])
 
 
-def _describes(grid: Grid, row: int) -> bool:
+def _describes(grid: CellGrid, row: int) -> bool:
     """Whether a row is unlike the data below it, in every column that can tell."""
     if len(grid.at) < row + 2:
         return False
@@ -118,7 +118,7 @@ def _describes(grid: Grid, row: int) -> bool:
     return len(set(texts)) < len(texts) or bool(of_values.any())
 
 
-def _lacks_its_date(grid: Grid, row: int) -> bool:
+def _lacks_its_date(grid: CellGrid, row: int) -> bool:
     """Whether a row below a description starts with a word, where the data starts with dates."""
     cells, firsts = grid.cells, grid.at[row : row + SAMPLE, 0]
     if row < 2 or len(firsts) < 2:
@@ -128,7 +128,7 @@ def _lacks_its_date(grid: Grid, row: int) -> bool:
     )
 
 
-def _questions_with_parts(grid: Grid) -> list[str]:
+def _questions_with_parts(grid: CellGrid) -> list[str]:
     """Names for a survey's columns, where only the first part of a question has it above."""
     questions, parts = (grid.cells.strings(grid.at[row]) for row in (0, 1))
     names, current = [], ""
@@ -139,7 +139,7 @@ def _questions_with_parts(grid: Grid) -> list[str]:
     return names
 
 
-def _is_remark(grid: Grid, row: int, of_values: np.ndarray) -> bool:
+def _is_remark(grid: CellGrid, row: int, of_values: np.ndarray) -> bool:
     """Whether a row has only a few words, or is labelled as a note."""
     at, filled, width = grid.at[row], grid.filled(row).sum(), grid.filled(0).sum()
     cells = grid.cells
@@ -150,7 +150,7 @@ def _is_remark(grid: Grid, row: int, of_values: np.ndarray) -> bool:
     return bool(width > 1 and (words == filled <= most or _is_labelled_note(grid, row, of_values)))
 
 
-def _is_labelled_note(grid: Grid, row: int, of_values: np.ndarray) -> bool:
+def _is_labelled_note(grid: CellGrid, row: int, of_values: np.ndarray) -> bool:
     label = grid.first_text(row)
     if not may_open_footer(label) or may_open_footer(grid.first_text(1)):
         return False
@@ -163,12 +163,12 @@ def _is_labelled_note(grid: Grid, row: int, of_values: np.ndarray) -> bool:
     return label.endswith(":") or bool(of_values.any())
 
 
-def _is_set_apart(grid: Grid, row: int, of_values: np.ndarray) -> bool:
+def _is_set_apart(grid: CellGrid, row: int, of_values: np.ndarray) -> bool:
     one_field = grid.separator is not None and grid.widths[row] == 1
     return bool(one_field or grid.apart[row] or _is_labelled_note(grid, row, of_values))
 
 
-def _is_scattered(grid: Grid, row: int, of_values: np.ndarray) -> bool:
+def _is_scattered(grid: CellGrid, row: int, of_values: np.ndarray) -> bool:
     """Whether a remark has words under values, and nothing where each row of data starts."""
     first = grid.filled(0).argmax()
     starts_empty = not grid.filled(row)[first] and grid.filled(slice(1, 3))[:, first].all()
@@ -176,7 +176,7 @@ def _is_scattered(grid: Grid, row: int, of_values: np.ndarray) -> bool:
     return bool(starts_empty and (grid.cells.word[at] & ~grid.cells.censored[at]).any())
 
 
-def _is_total(grid: Grid) -> bool:
+def _is_total(grid: CellGrid) -> bool:
     """Whether the last row is labelled as a total, and that is not a category of its column."""
     label = grid.first_text(-1)
     if not _TOTAL.fullmatch(label):

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 
 from umic_miner._data import clashing_units
-from umic_miner._io.reading.cells import Cells, Numbers
-from umic_miner._io.reading.grid import Grid
+from umic_miner._io.reading.cells import Numbers, TextCells
+from umic_miner._io.reading.grid import CellGrid
 from umic_miner._messages import option
 
 
 class NumberReader:
     """Settles each column's decimal mark from its own cells or, failing that, the file's."""
 
-    def __init__(self, grid: Grid, columns: np.ndarray, decimal: str | None) -> None:
+    def __init__(self, grid: CellGrid, columns: np.ndarray, decimal: str | None) -> None:
         cells = self._cells = grid.cells
         self._separator = grid.separator
         self._readings = [
@@ -58,7 +58,7 @@ def unit_clash(reading: Numbers, known: np.ndarray) -> list[str]:
     return clashing_units(used, bool(reading.floats[known[codes[known] < 0]].any()))
 
 
-def number_values(cells: Cells, reading: Numbers, at: np.ndarray) -> object:
+def number_values(cells: TextCells, reading: Numbers, at: np.ndarray) -> object:
     """A column as floats, or as integers where it has no gaps or float64 would round it."""
     floats, missing = reading.floats[at], cells.missing[at]
     if missing.all() or not (reading.whole[at] | missing).all():

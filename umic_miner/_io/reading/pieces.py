@@ -46,7 +46,7 @@ def count_lines(file: IO[bytes]) -> int:
     return 1 + sum(int(np.count_nonzero(np.frombuffer(p, np.uint8) == _NEWLINE)) for p in pieces)
 
 
-class Piece:
+class TextPiece:
     """Lines that all have the same number of fields."""
 
     def __init__(self, content: bytes, separator: str, width: int, is_utf8: bool) -> None:

@@ -15,18 +15,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from umic_miner._io.limits import check_size
-from umic_miner._io.reading.cells import Cells, Numbers
+from umic_miner._io.reading.cells import Numbers, TextCells
 from umic_miner._io.reading.columns import build_frame, read_index
 from umic_miner._io.reading.comments import USUAL_MARKERS
 from umic_miner._io.reading.decoding import decode
 from umic_miner._io.reading.delimited import text_grid
-from umic_miner._io.reading.grid import Grid
-from umic_miner._io.reading.layout import Layout, are_ids, distinct_names, find_layout
+from umic_miner._io.reading.grid import CellGrid
+from umic_miner._io.reading.layout import TableParts, are_ids, distinct_names, find_layout
 from umic_miner._io.reading.margins import may_open_footer
 from umic_miner._io.reading.options import Options
 from umic_miner._io.reading.pieces import (
     Irregular,
-    Piece,
+    TextPiece,
     are_whole,
     count_lines,
     pieces_of,
@@ -60,7 +60,7 @@ def read_plain(source: Source, options: Options, notes: list[str]) -> pd.DataFra
 class _Head:
     """What the first lines say of the rest."""
 
-    layout: Layout
+    layout: TableParts
     start: int  # the first byte of data
     width: int
     is_utf8: bool
@@ -130,7 +130,7 @@ def _first_lines(file: IO[bytes]) -> list[bytes]:
     return lines
 
 
-def _reading_of(body: Grid, options: Options) -> tuple[Numbers, bool]:
+def _reading_of(body: CellGrid, options: Options) -> tuple[Numbers, bool]:
     """The numbers with the likelier decimal mark, and whether it is given or a column proves it."""
     cells = body.cells
     if options.decimal:
@@ -177,13 +177,13 @@ def _read_body(file: IO[bytes], head: _Head, options: Options) -> _Body:
     return _Body(numbers, _make_integers(numbers, is_whole), joined, rows)
 
 
-def _regular_piece(content: bytes, head: _Head, options: Options) -> Piece:
+def _regular_piece(content: bytes, head: _Head, options: Options) -> TextPiece:
     """Some lines, among which there is no header, no comment and nothing in an empty field."""
     require(head.numeric_header is None or head.numeric_header not in content)
     for marker in map(str.encode, [options.comment] if options.comment else USUAL_MARKERS):
         if marker[:1] in content:
             require(not re.search(rb"\n *" + re.escape(marker), b"\n" + content))
-    piece = Piece(content, str(head.layout.body.separator), head.width, head.is_utf8)
+    piece = TextPiece(content, str(head.layout.body.separator), head.width, head.is_utf8)
     require(not len(head.empty) or piece.cells(head.empty).unique().to_pylist() == [""])
     return piece
 
@@ -220,7 +220,9 @@ def _by_column(head: _Head, body: _Body, options: Options, notes: list[str]) -> 
     is_data = grid.fields != layout.label_field
     if is_data.any():
         fields = grid.fields[is_data].tolist()
-        others = Layout(grid.columns(is_data), False, [name_of[at] for at in fields], None, None)
+        others = TableParts(
+            grid.columns(is_data), False, [name_of[at] for at in fields], None, None
+        )
         judged = build_frame(others, options, notes)
         columns |= {field: judged[name_of[field]] for field in fields}
     frame = _frame_of({name: columns[field] for field, name in name_of.items()})
@@ -248,10 +250,10 @@ def _by_row(head: _Head, body: _Body, options: Options, notes: list[str]) -> pd.
     return frame
 
 
-def _grid_of_texts(head: _Head, body: _Body, options: Options) -> Grid:
+def _grid_of_texts(head: _Head, body: _Body, options: Options) -> CellGrid:
     at = np.arange(len(body.texts), dtype=np.int32).reshape(body.rows, len(head.other))
     lines = head.layout.body.lines[0] + np.arange(body.rows)
-    cells = Cells(body.texts, options.markers, None)
+    cells = TextCells(body.texts, options.markers, None)
     return replace(head.layout.body, cells=cells, at=at, lines=lines, fields=head.other)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from umic_miner._io.reading.grid import Grid
+from umic_miner._io.reading.grid import CellGrid
 from umic_miner._io.reading.header import lists_periods
 from umic_miner._io.reading.likeness import columns_of_values
 from umic_miner._messages import option
@@ -11,7 +11,7 @@ from umic_miner._messages import option
 _MOST_TITLES = 10
 
 
-def first_table(grid: Grid, preamble: Grid, transpose: bool, notes: list[str]) -> Grid:
+def first_table(grid: CellGrid, preamble: CellGrid, transpose: bool, notes: list[str]) -> CellGrid:
     """The rows above the next table: a title over a header, or other names after a blank row.
 
     The same header, under no title or under those of the `preamble`, continues the table.
@@ -46,7 +46,7 @@ def first_table(grid: Grid, preamble: Grid, transpose: bool, notes: list[str]) -
     return grid if keep.all() else grid.rows(keep)
 
 
-def _possible_headers(grid: Grid, of_values: np.ndarray, transpose: bool) -> list[int]:
+def _possible_headers(grid: CellGrid, of_values: np.ndarray, transpose: bool) -> list[int]:
     """The rows within the data that may repeat the first, or be names below a blank row."""
     cells, at = grid.cells, grid.at
     possible = cells.among(cells.strings(at[0]))[at].all(axis=1)
@@ -63,7 +63,7 @@ def _possible_headers(grid: Grid, of_values: np.ndarray, transpose: bool) -> lis
     return np.flatnonzero(possible).tolist()
 
 
-def _is_other_header(grid: Grid, row: int) -> bool:
+def _is_other_header(grid: CellGrid, row: int) -> bool:
     """Whether a row has several distinct names and nothing else, or years, over values."""
     cells, at, texts = grid.cells, grid.at[row], _texts(grid, row)
     names = cells.word[at] & ~cells.value[at] & ~cells.censored[at]
@@ -73,7 +73,7 @@ def _is_other_header(grid: Grid, row: int) -> bool:
 
 
 def _first_title(
-    grid: Grid, header: int, of_values: np.ndarray, known: set[tuple[str, ...]]
+    grid: CellGrid, header: int, of_values: np.ndarray, known: set[tuple[str, ...]]
 ) -> int:
     """Where the titles above a header start. Words that nothing sets apart are a row with gaps."""
     start = header
@@ -90,9 +90,9 @@ def _first_title(
     return start
 
 
-def _texts(grid: Grid, row: int) -> tuple[str, ...]:
+def _texts(grid: CellGrid, row: int) -> tuple[str, ...]:
     return tuple(filter(None, grid.cells.strings(grid.at[row])))
 
 
-def _is_lone(grid: Grid, row: int) -> bool:
+def _is_lone(grid: CellGrid, row: int) -> bool:
     return bool(grid.filled(row).sum() == 1 and grid.at.shape[1] > 1)

@@ -17,7 +17,7 @@ MOST_POINTS = 2**16 - 1
 _CHANCE = 0.6  # a little under the bits that each further cell of a grid finds in noise
 
 
-class Space(NamedTuple):
+class SearchSpace(NamedTuple):
     """Tables and scratch space. The axis is the one that the rows divide: 0 for y, 1 for x."""
 
     blocks: BlockTables
@@ -37,9 +37,9 @@ class Space(NamedTuple):
     merging: few_columns.Merging
 
 
-def new_space(points: int, alpha: float) -> Space:
+def new_space(points: int, alpha: float) -> SearchSpace:
     budget = largest_budget(points, alpha)
-    return Space(
+    return SearchSpace(
         blocks=few_rows.block_tables(),
         strips=many_rows.strip_tables(),
         patterns=patterns.pattern_tables(),
@@ -74,7 +74,7 @@ def rule_out(
     columns: Columns,
     batch: Batch,
     cuts: RowCuts,
-    space: Space,
+    space: SearchSpace,
     floors: np.ndarray,
     kept: np.ndarray,
     hopeful: np.ndarray,
@@ -134,7 +134,7 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @merged
-def _try_bounds(searches: Searches, space: Space) -> int:
+def _try_bounds(searches: Searches, space: SearchSpace) -> int:
     """Mark the searches that no bound rules out, and return how many they are."""
     most_rows = searches.budget // 2
     for most in range(2, most_rows + 1):
@@ -149,7 +149,7 @@ def _try_bounds(searches: Searches, space: Space) -> int:
 
 
 @inline
-def _try_blocks(searches: Searches, space: Space) -> int:
+def _try_blocks(searches: Searches, space: SearchSpace) -> int:
     axis, line, points, budget, bar, hopeful = searches
     codes, partner = space.row_codes[axis], space.partners[1 - axis, :points]
     few_rows.code_rows(line, budget // 2, space.row_cuts[axis], codes)
@@ -169,7 +169,7 @@ def _try_blocks(searches: Searches, space: Space) -> int:
 
 
 @inline
-def _try_eighths(searches: Searches, space: Space) -> int:
+def _try_eighths(searches: Searches, space: SearchSpace) -> int:
     _, line, points, budget, bar, hopeful = searches
     _walk(searches, signed(EIGHTHS), space)
     size, ruled_out = (points + STRIPS - 1) // STRIPS, 0
@@ -195,7 +195,7 @@ def _try_eighths(searches: Searches, space: Space) -> int:
 
 
 @step
-def _try_finer_strips(searches: Searches, space: Space) -> int:
+def _try_finer_strips(searches: Searches, space: SearchSpace) -> int:
     """Double the strips while that may help a search with four columns or more."""
     _, line, points, budget, bar, hopeful = searches
     ruled_out, walked = 0, 1 << EIGHTHS | 1 << SIXTEENTHS  # a bit for each walk
@@ -219,7 +219,7 @@ def _try_finer_strips(searches: Searches, space: Space) -> int:
 
 
 @inline
-def _try_few_columns(searches: Searches, space: Space) -> int:
+def _try_few_columns(searches: Searches, space: SearchSpace) -> int:
     _, line, points, budget, bar, hopeful = searches
     ruled_out, size = 0, (points + few_columns.PARTS - 1) // few_columns.PARTS
     for most in range(max(budget // 4 + 1, 2), budget // 2 + 1):
@@ -234,12 +234,12 @@ def _try_few_columns(searches: Searches, space: Space) -> int:
 
 
 @inline
-def _two_columns(ends: np.ndarray, space: Space) -> float:
+def _two_columns(ends: np.ndarray, space: SearchSpace) -> float:
     return many_rows.two_column_bits(space.sums[EIGHTHS], ends, space.strips.excess, space.terms)
 
 
 @inline
-def _walk(searches: Searches, walk: int, space: Space) -> None:
+def _walk(searches: Searches, walk: int, space: SearchSpace) -> None:
     codes, partner = space.strip_codes[walk], space.partners[searches.axis, : searches.points]
     many_rows.code_strips(searches.points, walk, space.strip_cuts[walk], codes)
     many_rows.running_sums(partner, codes, space.sums[walk])

@@ -31,7 +31,7 @@ class Screen(NamedTuple):
     bands: np.ndarray  # [a row's points]: see `add_strays`
 
 
-class Space(NamedTuple):
+class TileSpace(NamedTuple):
     terms: np.ndarray  # m log m
     priced: np.ndarray  # by a block's pattern
     ranks: np.ndarray  # [position] -> how many of a column's cuts are not beyond it
@@ -49,11 +49,11 @@ class Space(NamedTuple):
     sums: np.ndarray
 
 
-def new_space(terms: np.ndarray, screen: Screen) -> Space:
+def new_space(terms: np.ndarray, screen: Screen) -> TileSpace:
     points, most = len(terms) - 1, int(np.flatnonzero(screen.blocks)[-1])
     walk = _aligned(np.int8, (points + BLOCK) * LANES)
     walk[:] = PAST
-    return Space(
+    return TileSpace(
         terms=terms,
         priced=few_rows.block_tables().patterns,
         ranks=np.empty(points + 1, np.int8),
@@ -84,7 +84,7 @@ def screen_half(
     columns: Columns,
     cuts: RowCuts,
     screen: Screen,
-    space: Space,
+    space: TileSpace,
     walked: np.ndarray,
     others: np.ndarray,
     stop: np.ndarray,
@@ -108,7 +108,7 @@ def screen_half(
 
 
 @step
-def _load(rows: np.ndarray, line: np.ndarray, lane: int, screen: Screen, space: Space) -> None:
+def _load(rows: np.ndarray, line: np.ndarray, lane: int, screen: Screen, space: TileSpace) -> None:
     """Put a column in a lane: its labels, its bars, and the limits that its rows set."""
     points, ranks = len(rows), space.ranks
     for position in range(points + 1):
@@ -136,7 +136,7 @@ def _load(rows: np.ndarray, line: np.ndarray, lane: int, screen: Screen, space: 
 
 
 @step
-def _try_few_rows(screen: Screen, space: Space, alive: np.ndarray) -> None:
+def _try_few_rows(screen: Screen, space: TileSpace, alive: np.ndarray) -> None:
     points, terms = len(space.labels), space.terms
     _clear(space.costs)
     half = space.row_bars[(line_start(signed(2)) + 1) * LANES :]
@@ -155,7 +155,7 @@ def _try_few_rows(screen: Screen, space: Space, alive: np.ndarray) -> None:
 
 
 @step
-def _try_many_rows(line: np.ndarray, screen: Screen, space: Space, alive: np.ndarray) -> None:
+def _try_many_rows(line: np.ndarray, screen: Screen, space: TileSpace, alive: np.ndarray) -> None:
     points, terms, middles = len(space.labels), space.terms, space.middles
     opening, closing = space.counts, space.counts[LANES:]  # the first line stays zero
     vectors.running_counts(space.walk, points, space.strip_bars[1], space.running[1])

@@ -17,7 +17,7 @@ MOST_KNOTS = 10
 _GRID = 2.0**48  # multiples of its inverse add exactly, up to a sum of 32
 
 
-class Fit(NamedTuple):
+class CurveFit(NamedTuple):
     """A response, and the space in which to fit it."""
 
     response: np.ndarray  # twice the mid-rank less its mean, or the number of a level
@@ -28,10 +28,10 @@ class Fit(NamedTuple):
     bands: np.ndarray  # six lines with an entry for each knot
 
 
-def new_fit(points: int) -> Fit:
+def new_fit(points: int) -> CurveFit:
     response, misfit, leverage, tally = np.zeros((4, points))
     heights, bands = np.empty((points, MOST_KNOTS)), np.empty((6, MOST_KNOTS))
-    return Fit(response, misfit, leverage, tally, heights, bands)
+    return CurveFit(response, misfit, leverage, tally, heights, bands)
 
 
 @inline
@@ -52,7 +52,7 @@ def on_grid(value: float) -> float:
 
 
 @step
-def fit_means(starts: np.ndarray, levels: int, fit: Fit) -> None:
+def fit_means(starts: np.ndarray, levels: int, fit: CurveFit) -> None:
     """Fit a mean to each run of points. `levels` is that of a nominal response, and otherwise 0."""
     response, misfit, leverage, tally = fit.response, fit.misfit, fit.leverage, fit.tally
     for run in range(len(starts) - 1):
@@ -84,7 +84,7 @@ def total(values: np.ndarray, start: int, end: int) -> float:
 
 
 @step
-def fit_broken_line(ranks: np.ndarray, edges: np.ndarray, levels: int, fit: Fit) -> None:
+def fit_broken_line(ranks: np.ndarray, edges: np.ndarray, levels: int, fit: CurveFit) -> None:
     """Fit a line with a knot where each piece starts, at point `edges[j]`, and at the last point.
 
     A point that is a share t along piece j weighs 1 - t on knot j, and t on the next. So the normal

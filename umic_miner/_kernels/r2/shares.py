@@ -12,7 +12,7 @@ from umic_miner._kernels.jit import kernel, merged, signed, step, unsigned
 from umic_miner._kernels.pairs import Axis, Batch, Columns, align
 from umic_miner._kernels.r2.fits import (
     MOST_KNOTS,
-    Fit,
+    CurveFit,
     fit_broken_line,
     fit_means,
     knot_position,
@@ -26,18 +26,18 @@ _MEANS, _LINE, _BROKEN_LINE, _LOW_STEP, _HIGH_STEP = range(5)  # the kinds of fi
 _ALONE = 1e-9  # a leverage this near to 1 is 1: no other point says anything of this one
 
 
-class Space(NamedTuple):
+class R2Space(NamedTuple):
     """Scratch space for `predicted_shares`."""
 
-    fit: Fit
+    fit: CurveFit
     ranks: np.ndarray  # a line for each axis: twice the mid-rank of each position, less its mean
     baseline: np.ndarray  # each point's misfit to the mean
     edges: np.ndarray  # where each piece or step starts; one more entry closes the last
 
 
-def new_space(points: int) -> Space:
+def new_space(points: int) -> R2Space:
     edges = np.empty(MOST_KNOTS, np.uint32)
-    return Space(new_fit(points), np.empty((2, points)), np.empty(points), edges)
+    return R2Space(new_fit(points), np.empty((2, points)), np.empty(points), edges)
 
 
 def space_bytes(points: int) -> int:
@@ -45,7 +45,7 @@ def space_bytes(points: int) -> int:
 
 
 @kernel
-def predicted_shares(columns: Columns, batch: Batch, space: Space, shares: np.ndarray) -> None:
+def predicted_shares(columns: Columns, batch: Batch, space: R2Space, shares: np.ndarray) -> None:
     """The share of each pair's x that its y predicts (line 0 of `shares`), and the other way."""
     for pair in range(len(batch.xs)):
         if batch.stop[0]:
@@ -71,7 +71,7 @@ def _rank(group: np.ndarray, starts: np.ndarray, ranks: np.ndarray) -> None:
 
 
 @merged
-def _share(x: Axis, y: Axis, x_ranks: np.ndarray, y_ranks: np.ndarray, space: Space) -> float:
+def _share(x: Axis, y: Axis, x_ranks: np.ndarray, y_ranks: np.ndarray, space: R2Space) -> float:
     """The share of y that x predicts."""
     fit, points = space.fit, len(x.rows)
     levels = len(y.starts) - 1 if y.fixed else 0

@@ -11,7 +11,7 @@ from umic_miner._kernels.pairs import Axis
 _GRAIN = 2.0**26
 
 
-class Cells(NamedTuple):
+class FilledCells(NamedTuple):
     """The cells that are not empty in the table of x's groups by y's, sorted by x and then y."""
 
     x: np.ndarray
@@ -20,10 +20,10 @@ class Cells(NamedTuple):
 
 
 @inline
-def list_cells(x: Axis, y: Axis, space: np.ndarray) -> Cells:
+def list_cells(x: Axis, y: Axis, space: np.ndarray) -> FilledCells:
     """The cells of a pair, kept in the three lines of `space`."""
     found = _fill_cells(x.group, x.starts, y.group, y.partner, space)
-    return Cells(space[0][:found], space[1][:found], space[2][:found])
+    return FilledCells(space[0][:found], space[1][:found], space[2][:found])
 
 
 @step

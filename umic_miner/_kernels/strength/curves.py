@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from umic_miner._kernels.jit import inline, signed, step, summing, unsigned
-from umic_miner._kernels.strength.cells import Cells, log_sum, size_of
+from umic_miner._kernels.strength.cells import FilledCells, log_sum, size_of
 from umic_miner._kernels.strength.scores import FOLDS, Marks, mark
 
 COSINES, FOLDED_COSINES = 64, 8
@@ -67,7 +67,9 @@ def new_fit_space(models: Designs) -> np.ndarray:
 
 
 @step
-def average_scores(cells: Cells, starts: np.ndarray, scores: np.ndarray, means: np.ndarray) -> None:
+def average_scores(
+    cells: FilledCells, starts: np.ndarray, scores: np.ndarray, means: np.ndarray
+) -> None:
     """For each group of x, the means of y's scores. The cells need not be sorted by x."""
     for index in range(FOLDS * (len(starts) - 1)):
         means[index] = 0.0

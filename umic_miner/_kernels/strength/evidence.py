@@ -8,7 +8,7 @@ import numpy as np
 from umic_miner._kernels.jit import inline, kernel, merged
 from umic_miner._kernels.pairs import Axis, Batch, Columns, align
 from umic_miner._kernels.strength.cells import (
-    Cells,
+    FilledCells,
     entropy,
     fill_log_factorials,
     is_discrete,
@@ -49,7 +49,7 @@ class Tables(NamedTuple):
     designs: Designs
 
 
-class Space(NamedTuple):
+class EvidenceSpace(NamedTuple):
     """One thread's scratch space."""
 
     cells: np.ndarray
@@ -68,10 +68,10 @@ def new_tables(points: int) -> Tables:
     return Tables(log_factorial, *order_tables(points), designs())
 
 
-def new_space(points: int, tables: Tables) -> Space:
+def new_space(points: int, tables: Tables) -> EvidenceSpace:
     counts = np.empty((5, points + 2), np.int64)
     counts[0] = 0
-    return Space(
+    return EvidenceSpace(
         np.empty((3, points), np.uint32),
         counts,
         np.empty((2, points), np.int64),
@@ -89,7 +89,7 @@ def space_bytes(points: int) -> int:
 
 @kernel
 def weigh_evidence(
-    columns: Columns, batch: Batch, tables: Tables, space: Space, bits: np.ndarray
+    columns: Columns, batch: Batch, tables: Tables, space: EvidenceSpace, bits: np.ndarray
 ) -> None:
     """Each pair's evidence (line 0 of `bits`), and the entropies of its x and y."""
     for pair in range(len(batch.xs)):
@@ -113,14 +113,14 @@ def weigh_evidence(
             if side and is_discrete(given):
                 cells = list_cells(given, other, space.cells)
             elif side:
-                cells = Cells(cells.y, cells.x, cells.counts)  # only levels need them sorted
+                cells = FilledCells(cells.y, cells.x, cells.counts)  # only levels need them sorted
             mixture = _add_directed(mixture, side, given, other, cells, tables, space)
         bits[0, pair] = (mixture[0] - math.log(mixture[1])) / math.log(2)
 
 
 @merged
 def _add_symmetric(
-    mixture: Mixture, x: Axis, y: Axis, cells: Cells, tables: Tables, space: Space
+    mixture: Mixture, x: Axis, y: Axis, cells: FilledCells, tables: Tables, space: EvidenceSpace
 ) -> Mixture:
     """The families of two ordered columns that treat them alike."""
     log_factorial, sums, offsets = tables.log_factorial, tables.order_sums, tables.order_offsets
@@ -132,7 +132,13 @@ def _add_symmetric(
 
 @merged
 def _add_directed(
-    mixture: Mixture, side: int, x: Axis, y: Axis, cells: Cells, tables: Tables, space: Space
+    mixture: Mixture,
+    side: int,
+    x: Axis,
+    y: Axis,
+    cells: FilledCells,
+    tables: Tables,
+    space: EvidenceSpace,
 ) -> Mixture:
     """The families that describe y given x. `side` says which of the pair's columns is x."""
     if is_discrete(x):

@@ -10,7 +10,7 @@ import numpy as np
 
 from umic_miner._kernels.jit import inline, signed, step, unsigned
 from umic_miner._kernels.pairs import Axis
-from umic_miner._kernels.strength.cells import Cells, is_discrete, log_sum, on_grain, size_of
+from umic_miner._kernels.strength.cells import FilledCells, is_discrete, log_sum, on_grain, size_of
 from umic_miner._kernels.strength.windows import DEEPEST
 
 _DEPTHS = (1, 2, 3, 5, DEEPEST)  # how often y is halved
@@ -21,7 +21,7 @@ _SHORT = 12  # factors that are quicker to multiply than to take from the gamma 
 
 @step
 def level_evidence(
-    cells: Cells,
+    cells: FilledCells,
     x_starts: np.ndarray,
     y: Axis,
     y_leaf: np.ndarray,
@@ -105,7 +105,7 @@ def _level_terms(
 
 @step
 def _cell_terms(
-    cells: Cells,
+    cells: FilledCells,
     x_starts: np.ndarray,
     largest: int,
     ties: int,

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from umic_miner._kernels.jit import inline, kernel, signed, step, unsigned
-from umic_miner._kernels.strength.cells import Cells, size_of
+from umic_miner._kernels.strength.cells import FilledCells, size_of
 
 # A discordant pair costs 2**-j nats at rate j. Beyond _REACH * 2**j, a table's terms are all 0.
 _REACH = 40
@@ -36,7 +36,7 @@ def _fill_sums(sums: np.ndarray, offsets: np.ndarray) -> None:
 
 @step
 def order_evidence(
-    cells: Cells,
+    cells: FilledCells,
     x_starts: np.ndarray,
     y_starts: np.ndarray,
     log_factorial: np.ndarray,
@@ -106,7 +106,7 @@ def _tally_groups(starts: np.ndarray, tally: np.ndarray) -> int:
 
 
 @step
-def _discordant(cells: Cells, y_groups: int, seen: np.ndarray) -> int:
+def _discordant(cells: FilledCells, y_groups: int, seen: np.ndarray) -> int:
     """The pairs of rows in which x rises and y falls.
 
     `seen` is a binary tree over y's groups. A node counts the rows so far in its upper half, and

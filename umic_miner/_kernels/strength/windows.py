@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from umic_miner._kernels.jit import inline, signed, step, unsigned
-from umic_miner._kernels.strength.cells import Cells
+from umic_miner._kernels.strength.cells import FilledCells
 
 DEEPEST = 8
 LEFT_OUT = 1 << DEEPEST  # the leaf of a group in the very middle, which neither half may claim
@@ -65,7 +65,7 @@ def corner_count(points: int) -> int:
 
 @step
 def window_evidence(
-    cells: Cells,
+    cells: FilledCells,
     x_leaf: np.ndarray,
     y_leaf: np.ndarray,
     depth: int,
@@ -110,7 +110,7 @@ def window_evidence(
 
 @inline
 def _sum_corners(
-    cells: Cells, x_leaf: np.ndarray, y_leaf: np.ndarray, depth: int, corners: np.ndarray
+    cells: FilledCells, x_leaf: np.ndarray, y_leaf: np.ndarray, depth: int, corners: np.ndarray
 ) -> None:
     """For each corner of the finest grid, the rows that lie below it and to its left."""
     line, shift = (1 << depth) + 1, DEEPEST - depth

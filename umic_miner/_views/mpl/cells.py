@@ -7,7 +7,7 @@ from umic_miner import _measures
 from umic_miner._data import CHANCE_COLUMNS
 from umic_miner._measures import is_signed
 from umic_miner._messages import import_extra
-from umic_miner._views.blocks import Blocks
+from umic_miner._views.blocks import BlockMatrix
 from umic_miner._views.mpl.style import LITERAL, size_in_points
 from umic_miner._views.names import told_apart
 
@@ -18,7 +18,7 @@ _NAME_WIDTH = 54
 _FONT, _SMALLEST_FONT = 8.0, 5.0
 
 
-def figure_size(blocks: Blocks) -> tuple[float, float]:
+def figure_size(blocks: BlockMatrix) -> tuple[float, float]:
     """Inches that give each name a line, up to the size of a poster."""
 
     def cells(names: list[str]) -> float:
@@ -31,7 +31,7 @@ def figure_size(blocks: Blocks) -> tuple[float, float]:
     return max(width, 4.5), max(cells(blocks.row_names) + labels(blocks.column_names) + 0.7, 3)
 
 
-def draw_blocks(ax: "Axes", blocks: Blocks, measure: str) -> None:
+def draw_blocks(ax: "Axes", blocks: BlockMatrix, measure: str) -> None:
     name = "RdBu" if is_signed(measure) else "YlGnBu_r" if measure in CHANCE_COLUMNS else "YlGnBu"
     colours = import_extra("matplotlib", "plot").colormaps[name].with_extremes(bad="#dcdfe4")
     low, high = blocks.limits
@@ -47,7 +47,7 @@ def draw_blocks(ax: "Axes", blocks: Blocks, measure: str) -> None:
         _name_cells(ax.xaxis, blocks.column_names, width, rotation=90),
         _name_cells(ax.yaxis, blocks.row_names, height),
     )
-    notes = [blocks.cut, f"One name in {every} is shown" * (every > 1)]
+    notes = [blocks.cut, f"One name in {every} is shown" if every > 1 else ""]
     ax.set_title("\n".join(filter(None, notes)), fontsize=_FONT + 1, wrap=True)
     ax.tick_params(length=0)
     ax.grid(False)

@@ -24,7 +24,7 @@ from umic_miner._views.pictures import Dots, Ranks, grid_marks
 from umic_miner._views.points import encoded_to_draw, points_of
 from umic_miner._views.ranked import Ranked
 from umic_miner._views.scale import variable_of
-from umic_miner._views.source import Source
+from umic_miner._views.source import ScannedTables
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -109,7 +109,7 @@ def top_pairs(
     grids = ranked.grids[:1] if grid == "auto" else _check_grid(grid)
     style = Style(grid == "auto", grids, _check_ranks(ranks), ranked.alpha, ranked.c)
     rows = ranked.rows(ranked.first(check_whole("top", top, least=1)))
-    source = Source(data, other, ranked)
+    source = ScannedTables(data, other, ranked)
     if not rows:
         return _say_empty(None).figure
     if ranked.has_findings:
@@ -151,7 +151,7 @@ def drivers(data: object, found: Findings) -> "Figure":
             f"These findings have no target, and so no drivers; pass {option('target', ...)} to "
             "discover, or draw their pairs with plot.top_pairs."
         )
-    source, targets = Source(data, None, ranked), ranked.story.targets
+    source, targets = ScannedTables(data, None, ranked), ranked.story.targets
     titles, pictures = [], []
     for target in targets:
         for number, driver in enumerate(target.drivers, start=1):

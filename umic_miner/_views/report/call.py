@@ -26,7 +26,7 @@ from umic_miner._views.report.packing import Packer
 from umic_miner._views.report.page import render
 from umic_miner._views.report.pairs import Held
 from umic_miner._views.report.words import about, text_of
-from umic_miner._views.source import Source
+from umic_miner._views.source import ScannedTables
 
 _TOP = 200
 _BYTES = 4_600_000  # what the page aims at, so that it stays under 5 MB
@@ -59,7 +59,7 @@ def report(
         progress: Whether to show a progress bar; by default, in a terminal or notebook.
     """
     ranked, file = Ranked(pairs), check_writable(path)
-    source, missed = Source(data, other, ranked), Missed(ranked)
+    source, missed = ScannedTables(data, other, ranked), Missed(ranked)
     first = ranked.first(_TOP if top is None else check_whole("top", top, least=1))
     leading = leading_positions(ranked)
     if ranked.story is None:

@@ -9,13 +9,15 @@ from umic_miner._io.writing import as_written
 from umic_miner._views.ranked import Ranked
 from umic_miner._views.report.page import size_of
 from umic_miner._views.report.words import text_of
-from umic_miner._views.source import Source
+from umic_miner._views.source import ScannedTables
 
 _BYTES = 900_000  # beyond which only the columns of the page's pairs are held
 _NAMING_KEYS = ("x", "y", "twin")
 
 
-def columns_of(ranked: Ranked, source: Source, pairs: list[dict[str, Any]]) -> dict[str, Any]:
+def columns_of(
+    ranked: Ranked, source: ScannedTables, pairs: list[dict[str, Any]]
+) -> dict[str, Any]:
     """The columns, and how many found no room. Names in `pairs` become indices into them."""
     facts, representatives = _facts(ranked), _representatives(ranked)
     in_pairs = [pair[side] for pair in pairs for side in "xy"]
@@ -98,7 +100,7 @@ def _notes(ranked: Ranked) -> dict[str, str]:
     return {key: text_of(" ".join(messages)) for key, messages in said.items()}
 
 
-def _considered(ranked: Ranked, source: Source) -> list[str]:
+def _considered(ranked: Ranked, source: ScannedTables) -> list[str]:
     """The columns that `discover` looked at: that nothing goes with one is an answer too."""
     if ranked.found is None:
         return []

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from umic_miner._views.blocks import Blocks, blocks_of
+from umic_miner._views.blocks import BlockMatrix, blocks_of
 from umic_miner._views.ranked import Ranked
 from umic_miner._views.report.words import text_of
 
@@ -26,7 +26,7 @@ def heatmaps_of(ranked: Ranked) -> tuple[list[dict[str, Any]], np.ndarray]:
     return heatmaps, named.positions
 
 
-def _heatmap(blocks: Blocks, *, labelled: bool) -> dict[str, Any]:
+def _heatmap(blocks: BlockMatrix, *, labelled: bool) -> dict[str, Any]:
     hundredths = (100 * blocks.scores).ravel()
     return {
         "rows": list(map(text_of, blocks.row_names)),

@@ -12,7 +12,7 @@ from umic_miner._views.ranked import Ranked
 from umic_miner._views.report import terms
 from umic_miner._views.report.packing import Packer
 from umic_miner._views.report.words import text_of
-from umic_miner._views.source import Source
+from umic_miner._views.source import ScannedTables
 
 _LEADING = 12  # rows, of a result that has no records
 _MOST_DRIVERS = 60  # of all targets together
@@ -31,7 +31,7 @@ def leading_positions(ranked: Ranked) -> np.ndarray:
 
 
 def opening_of(
-    ranked: Ranked, source: Source, packer: Packer, leading: list[int]
+    ranked: Ranked, source: ScannedTables, packer: Packer, leading: list[int]
 ) -> list[dict[str, Any]]:
     """Sections with a heading and a note, and then cards, lines or families.
 
@@ -71,7 +71,9 @@ def _first_of(shown: int, total: int) -> str:
     return f" These are the first {shown:,} of {total:,}." if total > shown else ""
 
 
-def _drivers(story: records.Story, source: Source, packer: Packer) -> Iterator[dict[str, Any]]:
+def _drivers(
+    story: records.Story, source: ScannedTables, packer: Packer
+) -> Iterator[dict[str, Any]]:
     targets = [target for target in story.targets if target.drivers]
     for target in targets[:_MOST_DRIVERS]:
         cards = []
@@ -90,7 +92,7 @@ def _drivers(story: records.Story, source: Source, packer: Packer) -> Iterator[d
 
 
 def _differences(
-    found: Findings, story: records.Story, ranked: Ranked, source: Source, packer: Packer
+    found: Findings, story: records.Story, ranked: Ranked, source: ScannedTables, packer: Packer
 ) -> dict[str, Any]:
     style, cards = Style(True, (), "auto", ranked.alpha, ranked.c), []
     for row in found.differences.head(_MOST_DIFFERENCES).itertuples():

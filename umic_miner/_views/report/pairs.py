@@ -13,7 +13,7 @@ from umic_miner._views.ranked import Ranked
 from umic_miner._views.report.packing import Packer
 from umic_miner._views.report.page import size_of
 from umic_miner._views.report.words import text_of
-from umic_miner._views.source import Source
+from umic_miner._views.source import ScannedTables
 
 _MOST_SPARES, _SPARE_BYTES = 6000, 900_000
 _MOST_SPARE_PICTURES, _SPARE_POINTS = 1000, 50_000_000  # these bound the time
@@ -43,7 +43,7 @@ class Held:
     """
 
     def __init__(
-        self, ranked: Ranked, source: Source, listed: np.ndarray, in_heatmap: np.ndarray
+        self, ranked: Ranked, source: ScannedTables, listed: np.ndarray, in_heatmap: np.ndarray
     ) -> None:
         self._ranked, self._source, self._listed = ranked, source, len(listed)
         twins = None if ranked.found is None else ranked.found.twins

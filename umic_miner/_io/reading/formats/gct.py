@@ -12,7 +12,7 @@ import pandas as pd
 from umic_miner._io.reading.formats import text
 from umic_miner._io.reading.options import Options
 from umic_miner._io.reading.source import Source
-from umic_miner._messages import option
+from umic_miner._messages import counted, option
 
 SIGNATURE = r'"?#1\.[23]"?[ \t,;]*\n+(\d+)[ \t,;]+\d+(?:[ \t,;]+(\d+)[ \t,;]+(\d+))?[ \t,;]*\n'
 
@@ -23,7 +23,7 @@ def read(source: Source, options: Options, notes: list[str]) -> pd.DataFrame:
     genes, annotations, descriptions = int(sizes[1]), int(sizes[2] or 1), int(sizes[3] or 0)
     if descriptions and options.drop_rows is None:
         notes.append(
-            f"left out the {descriptions} row{'s' * (descriptions > 1)} of annotations under the "
+            f"left out the {counted(descriptions, 'row')} of annotations under the "
             f"header. To keep them, pass {option('drop_rows', 0)}."
         )
     layout = replace(

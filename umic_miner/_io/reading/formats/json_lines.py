@@ -15,7 +15,7 @@ from umic_miner._io.limits import check_size
 from umic_miner._io.reading.columns import build_frame
 from umic_miner._io.reading.decoding import decode
 from umic_miner._io.reading.grid import NativeNumber, Record
-from umic_miner._io.reading.layout import Layout, lay_out_records
+from umic_miner._io.reading.layout import TableParts, lay_out_records
 from umic_miner._io.reading.options import Options
 from umic_miner._io.reading.source import Source
 from umic_miner._messages import listing, option
@@ -51,7 +51,7 @@ def _text(source: Source, options: Options, notes: list[str]) -> str:
     return decode(content, options.encoding, notes)
 
 
-def _columns_of_codes(layout: Layout) -> dict[str, str]:
+def _columns_of_codes(layout: TableParts) -> dict[str, str]:
     """The columns whose strings would lose their spelling as numbers, each with two that merge."""
     cells, codes = layout.body.cells, {}
     is_string = cells.number & ~cells.native

@@ -19,7 +19,7 @@ import pandas as pd
 from umic_miner._io.limits import check_size
 from umic_miner._io.reading.archives import zip_members
 from umic_miner._io.reading.columns import build_frame
-from umic_miner._io.reading.grid import Grid, Record, build_grid
+from umic_miner._io.reading.grid import CellGrid, Record, build_grid
 from umic_miner._io.reading.layout import find_layout
 from umic_miner._io.reading.options import Options
 from umic_miner._io.reading.sheets import Sheet, choose_sheet
@@ -48,7 +48,7 @@ def read(source: Source, options: Options, notes: list[str]) -> pd.DataFrame:
         raise ValueError(" It ".join([str(error), *choice])) from None
 
 
-def _read_grid(source: Source, options: Options) -> tuple[Grid, list[str]]:
+def _read_grid(source: Source, options: Options) -> tuple[CellGrid, list[str]]:
     """The cells of one sheet, and a notice if there were others to choose from."""
     is_compound = source.head.startswith(COMPOUND_FILE)
     libraries = [_calamine_sheets]
