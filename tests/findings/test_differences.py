@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import umic_miner as um
 from umic_miner._data import Encoded, encode
 from umic_miner._findings import differences
 from umic_miner._findings.differences import find_differences
@@ -172,3 +173,12 @@ def test_nothing_to_compare_gives_an_empty_table(columns, groups, rng):
     assert found.empty
     assert list(found) == COLUMNS
     assert "".join(dtype.kind for dtype in found.dtypes) == "iiiifff"
+
+
+@pytest.mark.parametrize(("target", "pair"), [(None, ["x", "y"]), ("y", ["y", "x"])])
+def test_a_twin_does_not_repeat_a_difference(target, pair, rng):
+    x, y = np.vstack([related(rng, 200, 0.8), related(rng, 200, 0)]).T
+    table = {"x": x, "twice": 2 * x, "y": y, "site": np.repeat(["north", "south"], 200)}
+    found = um.discover(table, by="site", target=target)
+    assert found.twins["column"].tolist() == ["twice"]
+    assert found.differences[["x", "y"]].to_numpy().tolist() == [pair]

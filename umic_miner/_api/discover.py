@@ -173,10 +173,12 @@ def discover(
         ]
     notes += _notes_of_scan(tidied, selection.skipped, left_out, said)
     group_names = [str(frame.columns[key]) for key in keys]
+    graph = build_graph(scored, variables, links, tests, max_q)
+    folded = {twin.column for twin in graph.twins}
     found = short_list(
-        build_graph(scored, variables, links, tests, max_q),
+        graph,
         notes,
-        _differences(groups, scored, adjustment, max_q, scoring.min_rows),
+        _differences(groups, scored, folded, adjustment, max_q, scoring.min_rows),
         by=group_names,
         max_q=max_q,
         top_k=top_k,
@@ -277,6 +279,7 @@ def _groups(frame: pd.DataFrame, keys: list[int], min_rows: int) -> pd.Categoric
 def _differences(
     groups: pd.Categorical | None,
     scored: Scored,
+    folded: set[int],
     adjustment: Adjustment | None,
     max_q: float,
     min_rows: int,
@@ -285,10 +288,11 @@ def _differences(
         return tables.differences()
     # Ranks within a group need no adjustment for it, and adjusting would break ties at random.
     columns = scored.raw_columns if adjustment is None else scored.columns
-    columns = [replace(column, values=in_order_of_labels(column)) for column in columns]
-    targets = scored.targets or None
+    kept = [position for position in range(len(columns)) if position not in folded]
+    columns = [replace(columns[one], values=in_order_of_labels(columns[one])) for one in kept]
+    targets = [kept.index(target) for target in scored.targets] or None
     found = find_differences(columns, groups.codes, targets=targets, max_q=max_q, min_rows=min_rows)
-    found = found.assign(**{side: scored.labels.take(found[side]) for side in "xy"})
+    found = found.assign(**{side: scored.labels.take(kept).take(found[side]) for side in "xy"})
     return tables.differences(found.assign(group=groups.categories.take(found["group"])))
 
 
