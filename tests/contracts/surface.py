@@ -11,6 +11,7 @@ from umic_miner._cli.main import _build_parser
 
 RELEASE = Path(__file__).parent / "release_1"
 RELEASE_2 = RELEASE.with_name("release_2")
+RELEASE_3 = RELEASE.with_name("release_3")
 MODULES = ("umic_miner", "umic_miner.plot", "umic_miner.sklearn", "umic_miner.minepy")
 MEASURES = (
     "mic umic pearson spearman nonlinearity mas mev mcn tic gmic mic_e tic_e "
@@ -36,6 +37,7 @@ DISCOVERIES = {
     "discover-time": {"time": "t", "lags": 2, "exclude": "kind"},
     "discover-control": {"control": "x", "exclude": ["kind", "twice"]},
 }
+TABLES = ("pairs", "twins", "notes", "drivers", "effects", "families", "formulas", "differences")
 
 
 def pinned_table():
@@ -77,3 +79,18 @@ def table_with_judgements():
     """The pinned table with a twin, an echo and a row number, which `discover` judges."""
     table = pinned_table()
     return table.assign(twice=2 * table.x, echo=table.wave + table.noise / 2, t=table.index)
+
+
+def table_with_groups():
+    """That table with a formula, and with a link in one kind of row only."""
+    table = table_with_judgements()
+    local = table.noise.where(table.kind == table.kind[0], table.noise.to_numpy()[::-1])
+    return table.assign(total=table.x + table.noise, local=local + table.x / 10)
+
+
+def column_types(found):
+    """The columns of each table of some `Findings`, in order, with NumPy's kind of each."""
+    return {
+        name: [f"{column} {dtype.kind}" for column, dtype in getattr(found, name).dtypes.items()]
+        for name in TABLES
+    }

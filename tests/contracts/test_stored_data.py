@@ -9,7 +9,16 @@ import pandas as pd
 import pytest
 
 import umic_miner as um
-from contracts.surface import DISCOVERIES, RELEASE, RELEASE_2, pinned_table, table_with_judgements
+from contracts.surface import (
+    DISCOVERIES,
+    RELEASE,
+    RELEASE_2,
+    RELEASE_3,
+    TABLES,
+    pinned_table,
+    table_with_groups,
+    table_with_judgements,
+)
 from umic_miner import plot
 from umic_miner.minepy import MINE
 from umic_miner.sklearn import mic_score
@@ -120,3 +129,15 @@ def test_saved_findings_draw(name, tmp_path):
     assert "echo rises with wave" in (page := (tmp_path / "report.html").read_text("utf-8")) or (
         "wave rises with echo" in page
     )
+
+
+@pytest.mark.skipif(pd.__version__ < "3", reason="they hold DataFrames as pandas 3 pickles them")
+def test_pickled_drivers_families_formulas_and_differences_print_and_draw(tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
+    table, runs = table_with_groups(), unpickled("findings", RELEASE_3)
+    for name in TABLES:
+        assert any(len(getattr(found, name)) for found, _ in runs.values()), name
+    for found, printed in runs.values():
+        assert repr(found).startswith(printed.partition("\n\n")[0])
+        um.report(table, found, tmp_path / "report.html", top=3)
+    assert plot.drivers(table, runs["target"][0]).axes

@@ -1,6 +1,6 @@
 """A program written against a release keeps working.
 
-release_1 is what commit 9036491 gave, and release_2 what version 0.2.0 did.
+release_1 is what commit 9036491 gave, release_2 what version 0.2.0 did, and release_3 0.3.0.
 """
 
 import json
@@ -13,17 +13,20 @@ from contracts.surface import (
     DISCOVERIES,
     RELEASE,
     RELEASE_2,
+    RELEASE_3,
     SCANS,
     SCANS_2,
+    column_types,
     pinned_table,
     public_calls,
     public_flags,
+    table_with_groups,
     table_with_judgements,
 )
 
 SURFACES = [
     json.loads((folder / "surface.json").read_text(encoding="utf-8"))
-    for folder in (RELEASE, RELEASE_2)
+    for folder in (RELEASE, RELEASE_2, RELEASE_3)
 ]
 
 
@@ -90,3 +93,16 @@ def test_findings_keep_their_columns_and_each_pairs_scores(name):
     pd.testing.assert_frame_equal(
         now.sort_index(), then.sort_index(), check_dtype=False, check_index_type=False, atol=1e-5
     )
+
+
+def test_r2_gives_the_same_table():
+    found = um.scan(pinned_table(), measures=["r2", "r2_x", "r2_y"])
+    expected = pd.read_parquet(RELEASE_3 / "r2.parquet")
+    pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize("options", [{}, {"target": "wave"}, {"by": "kind"}])
+def test_every_table_of_findings_keeps_its_columns_and_types_even_if_empty(options):
+    now = column_types(um.discover(table_with_groups(), **options))
+    for name, then in SURFACES[2]["tables"].items():
+        assert now[name][: len(then)] == then
