@@ -118,3 +118,18 @@ def test_a_crowded_table_fits_one_screen(target, monkeypatch):
     lines = repr(um.discover(table, target=target and list(table.columns[target]))).splitlines()
     assert 35 < len(lines) <= 45
     assert max(map(len, lines)) <= 100
+
+
+def test_rare_events_on_one_row_are_no_shape():
+    x, noise = np.random.default_rng(0).normal(size=(2, 5000))
+    late = overdue = (np.arange(5000) == 7) * 1.0
+    found = um.discover({"late": late, "overdue": overdue, "x": x, "y": x + noise / 3})
+    assert found.pairs[["x", "y"]].to_numpy().tolist() == [["x", "y"], ["late", "overdue"]]
+
+
+def test_levels_of_one_row_are_not_quoted_beside_larger_ones():
+    rng = np.random.default_rng(0)
+    models = np.r_[np.repeat(np.arange(30), 6), np.arange(30, 100)]
+    price = np.r_[np.arange(30), rng.uniform(-20, 50, 70)][models] + rng.normal(size=len(models))
+    found = um.discover({"model": [f"m{one}" for one in models], "price": price})
+    assert " ".join(repr(found).split()).count("(6 rows)") == 2

@@ -106,10 +106,17 @@ def share_of_shape(x: Coded, y: Coded, r2: float) -> float | None:
     """What a ring, a cross, a fast wave or the like explains, if that is far more than `r2`."""
     if (both := _both_binned(x, y)) is None:
         return None
+    # Two rare events that fall on the same few rows would pass for a perfect shape.
+    if min(map(_rows_off_the_mode, both)) < thresholds.SHAPE_ROWS:
+        return None
     first, second = both
     waves = _profile(first.fine_bins, second.ranks), _profile(second.fine_bins, first.ranks)
     share = max(_surface(first, second), *(wave.explained for wave in waves))
     return share if share >= max(thresholds.SHAPE_SHARE, thresholds.SHAPE_RATIO * r2) else None
+
+
+def _rows_off_the_mode(column: _Binned) -> int:
+    return len(column.ranks) - int(np.unique(column.ranks, return_counts=True)[1].max())
 
 
 def _surface(x: _Binned, y: _Binned) -> float:

@@ -198,7 +198,9 @@ def _contrast(
     # Halves, since the sum or difference of two large numbers can overflow.
     groups = (values / 2).groupby(levels).agg(["median", "size"])
     groups["rank"] = ranks.groupby(levels).mean()
-    groups = groups[groups["size"] >= min(_FEWEST_QUOTED, groups["size"].median())]
+    # A level of one or two rows is quoted only for want of two larger ones.
+    smallest = min(3, groups["size"].nlargest(2).min())
+    groups = groups[groups["size"] >= np.clip(groups["size"].median(), smallest, _FEWEST_QUOTED)]
     if len(groups) < 2:
         return None
     ends = groups.sort_values(["median", "rank"], kind="stable").iloc[[0, -1]]

@@ -100,7 +100,7 @@ def _claim(record: Relationship, response: str, driver: str) -> str:
                 claim = f"The share {rate.event} is {percent(rate.share)} in"
             condition = " ".join(filter(None, [rate.relation, rate.value]))
             return (
-                f"{claim} the {rate.rows:,} rows "
+                f"{claim} the {counted(rate.rows, 'row')} "
                 f"where {driver} is {condition}, against {percent(rate.share_elsewhere)} elsewhere"
             )
         case Contrast(lowest, highest, (low, high), _, rows):

@@ -41,6 +41,7 @@ SHAPE_STRENGTH = 0.15  # a pair with less is not searched for a ring, a cross or
 LOOK_STRENGTH = 0.05  # and a trifle with less than this is not searched for any shape
 SHAPE_SHARE = 0.3  # what such a shape must explain,
 SHAPE_RATIO = 3  # and how many times `r2`, to be listed by it
+SHAPE_ROWS = 10  # in which each column must leave its commonest value, to have such a shape
 UNSEEN_RATIO = 2  # a strength of so many times `r2` is more than a shift of the mean
 PLAINLY_MONOTONE = 0.7  # the share of `r2` that Spearman's correlation accounts for
 TURN_ERRORS = 3.5  # standard errors by which the mean must turn back, or differ among the bins
