@@ -133,3 +133,11 @@ def test_levels_of_one_row_are_not_quoted_beside_larger_ones():
     price = np.r_[np.arange(30), rng.uniform(-20, 50, 70)][models] + rng.normal(size=len(models))
     found = um.discover({"model": [f"m{one}" for one in models], "price": price})
     assert " ".join(repr(found).split()).count("(6 rows)") == 2
+
+
+@pytest.mark.parametrize(("own", "ending"), [(0, "for it"), (0.15, "for most of it")])
+def test_a_link_that_partly_remains_is_not_said_to_be_gone(own, ending):
+    cause, first, second = np.random.default_rng(0).normal(size=(3, 600))
+    x = cause + first
+    found = um.discover({"cause": cause, "x": x, "y": cause + own * x + second})
+    assert f"y rises with x, but cause accounts {ending} (" in " ".join(repr(found).split())

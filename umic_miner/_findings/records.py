@@ -68,6 +68,7 @@ class Relationship:
     given: tuple[Hashable, ...] = ()
     is_direct: bool = True
     reverses: bool = False
+    remains: bool = False  # more of the link than chance would leave, given `given`
 
 
 @dataclass(frozen=True)

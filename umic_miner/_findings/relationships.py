@@ -77,6 +77,7 @@ def relationship_of(
         given=_given_of(row),
         is_direct=_is_missing(row.get("via")),
         reverses=bool(row.get("reverses", False)),
+        remains=bool(row.get("adds", 0) > 0),
     )
     if row.get("strength") == 0 or not rows:
         record = replace(record, pattern="none")

@@ -68,7 +68,8 @@ def relationship_sentence(record: Relationship, name: Namer = str) -> str:
         sentence += f"; {name(leader)} leads by {counted(abs(record.lead), 'period')}"
     given = joined([name(label) for label in record.given], 3)
     if not record.is_direct:
-        sentence += f", but {given} {'account' if len(record.given) > 1 else 'accounts'} for it"
+        verb = "account" if len(record.given) > 1 else "accounts"
+        sentence += f", but {given} {verb} for {'most of it' if record.remains else 'it'}"
     elif record.reverses:
         instead = None if record.detail else _REVERSED.get(record.pattern)
         where = f"among rows with the same {given}"
