@@ -5,6 +5,7 @@ counting, whose atomic updates cost more than scoring a short pair and make thre
 """
 
 import contextlib
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -21,6 +22,8 @@ signed = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint64)
 
 _SHARED_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+_CACHE_LINE = 64
 
 
 def kernel(function: Function) -> Function:
@@ -61,3 +64,10 @@ def _internal(function: Function, **options: object) -> Function:
     # Left unset, these two would be inherited from whichever caller is compiled first.
     options = _SHARED_OPTIONS | {"forceinline": False, "fastmath": False} | options
     return cast(Function, numba.njit(function, no_cpython_wrapper=True, **options))
+
+
+def aligned_zeros(dtype: type, *shape: int) -> np.ndarray:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    spare = np.zeros(size + _CACHE_LINE, np.uint8)
+    return spare[-spare.ctypes.data % _CACHE_LINE :][:size].view(dtype).reshape(shape)

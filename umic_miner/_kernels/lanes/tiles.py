@@ -4,12 +4,11 @@ A call bounds half of each pair's searches: those for few rows that divide the c
 and those for many that divide the walked one. A call with the lists swapped bounds the rest.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from umic_miner._kernels.jit import inline, kernel, signed, step, unsigned
+from umic_miner._kernels.jit import aligned_zeros, inline, kernel, signed, step, unsigned
 from umic_miner._kernels.lanes import few_rows, vectors
 from umic_miner._kernels.lanes.cuts import RowCuts, line_start
 from umic_miner._kernels.lanes.few_rows import BLOCK
@@ -51,32 +50,25 @@ class TileSpace(NamedTuple):
 
 def new_space(terms: np.ndarray, screen: Screen) -> TileSpace:
     points, most = len(terms) - 1, int(np.flatnonzero(screen.blocks)[-1])
-    walk = _aligned(np.int8, (points + BLOCK) * LANES)
+    walk = aligned_zeros(np.int8, (points + BLOCK) * LANES)
     walk[:] = PAST
     return TileSpace(
         terms=terms,
         priced=few_rows.block_tables().patterns,
         ranks=np.empty(points + 1, np.int8),
-        labels=_aligned(np.int8, points, LANES),
-        row_bars=_aligned(np.int8, (most + 1) * (most + 2) // 2 * LANES),
-        strip_bars=_aligned(np.int8, 2, WIDTH),
-        limits=_aligned(np.float64, most + 1, LANES),
+        labels=aligned_zeros(np.int8, points, LANES),
+        row_bars=aligned_zeros(np.int8, (most + 1) * (most + 2) // 2 * LANES),
+        strip_bars=aligned_zeros(np.int8, 2, WIDTH),
+        limits=aligned_zeros(np.float64, most + 1, LANES),
         walk=walk,
-        running=_aligned(np.uint8, 2, (points + 1) * WIDTH),
-        middles=_aligned(np.uint8, WIDTH),
-        counts=_aligned(np.uint8, (max(most, STRIPS) + 1) * LANES),
-        strays=_aligned(np.uint8, WIDTH),
-        patterns=_aligned(np.uint16, LANES),
-        costs=_aligned(np.int32, LANES),
-        sums=_aligned(np.float32, LANES),
+        running=aligned_zeros(np.uint8, 2, (points + 1) * WIDTH),
+        middles=aligned_zeros(np.uint8, WIDTH),
+        counts=aligned_zeros(np.uint8, (max(most, STRIPS) + 1) * LANES),
+        strays=aligned_zeros(np.uint8, WIDTH),
+        patterns=aligned_zeros(np.uint16, LANES),
+        costs=aligned_zeros(np.int32, LANES),
+        sums=aligned_zeros(np.float32, LANES),
     )
-
-
-def _aligned(dtype: type, *shape: int) -> np.ndarray:
-    """Zeros that start on a cache line."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    spare = np.zeros(size + 64, np.uint8)
-    return spare[-spare.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
 
 
 @kernel

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy import float32, int16, int32, uint16, uint32
 
-from umic_miner._kernels.jit import inline, merged, signed, unsigned
+from umic_miner._kernels.jit import aligned_zeros, inline, merged, signed, unsigned
 from umic_miner._kernels.r2.fits import MOST_KNOTS, knot_position, pieces_for
 
 LANES = 64
@@ -20,7 +20,6 @@ TOP = 200
 MOST_POINTS = 100_000  # cubes of ranks are exact in float64, and a lane's squares fit 32 bits
 _RUN = 24  # rows whose sums fit 16 bits, since TOP * (1 + 2 + ... + 24) does
 _STRIDE = 4  # rows to each visit of a lane
-_CACHE_LINE = 64
 _NEVER = 2**30
 # The drift alone is in float32. Over MOST_POINTS, a distance and their sum are off by less than:
 _DISTANCE_ERROR, _SUM_ERROR = 0.05, 0.01
@@ -30,7 +29,7 @@ Sums = Any  # a record with the fields below
 
 def new_table(points: int) -> np.ndarray:
     """Its last line stays blank, to pad a stride."""
-    return _aligned((points + 1) * LANES)
+    return aligned_zeros(np.uint8, (points + 1) * LANES)
 
 
 def new_sums() -> np.ndarray:
@@ -62,13 +61,7 @@ def new_sums() -> np.ndarray:
     ]
     layout = [(name, kind, shape) for names, kind, shape in fields for name in names.split()]
     record = np.dtype(layout, align=True)
-    return _aligned(record.itemsize).view(record).view(np.recarray)
-
-
-def _aligned(size: int) -> np.ndarray:
-    """Zero bytes that start on a cache line, so that no vector straddles two."""
-    space = np.zeros(size + _CACHE_LINE, np.uint8)
-    return space[-space.ctypes.data % _CACHE_LINE :][:size]
+    return aligned_zeros(np.uint8, record.itemsize).view(record).view(np.recarray)
 
 
 @merged
