@@ -24,13 +24,13 @@ from umic_miner._engine import (
     QValues,
     TooLarge,
     in_bytes,
+    q_values_of,
 )
 from umic_miner._findings import (
     STRENGTHS,
     Scored,
     Tidied,
     p_values_of,
-    q_values_of,
 )
 from umic_miner._measures import Scores
 from umic_miner._messages import kept_warnings, option

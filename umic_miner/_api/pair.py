@@ -15,6 +15,7 @@ from umic_miner._data import (
     as_series,
     check_levels,
     encode,
+    shared_rows,
     warn_of_infinities,
     warn_of_notes,
 )
@@ -58,7 +59,7 @@ def _score_pair(name: str, x: object, y: object, alpha: float, c: float, min_row
         return score
     scoring = Scoring((name,), name, alpha, c, min_rows)
     first, second = encode_pair(*aligned_pair(x, y), alpha)
-    if np.count_nonzero(~np.isnan(first.values) & ~np.isnan(second.values)) < min_rows:
+    if len(shared_rows(first, second)) < min_rows:
         return math.nan
     return scores_in_order([first, second], AllPairs(2), scoring, threads=1).item()
 

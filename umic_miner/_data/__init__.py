@@ -7,7 +7,7 @@ from umic_miner._data.containers import annotated_matrix, check_room, durations_
 from umic_miner._data.dates import DATE_ORDERS, NotTimes, parse_dates, read_clocks, read_dates
 from umic_miner._data.dependence import LEADING_PAIRS, warn_of_dependence, warn_of_drift
 from umic_miner._data.encode import encode
-from umic_miner._data.encoded import Encoded, Kind, UnusableColumn, in_order_of_labels
+from umic_miner._data.encoded import Encoded, Kind, UnusableColumn, in_order_of_labels, shared_rows
 from umic_miner._data.frames import (
     as_frame,
     as_series,
@@ -96,6 +96,7 @@ __all__ = [
     "result_attrs",
     "result_frame",
     "score_columns",
+    "shared_rows",
     "spell_code",
     "spelling",
     "split_groups",

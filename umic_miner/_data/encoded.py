@@ -85,6 +85,11 @@ class Encoded:
         return times if self.zone is None else times.tz_localize("UTC").tz_convert(self.zone)
 
 
+def shared_rows(*columns: Encoded) -> np.ndarray:
+    """The rows in which all of these columns have a value."""
+    return np.flatnonzero(~np.any([np.isnan(column.values) for column in columns], axis=0))
+
+
 def in_order_of_labels(column: Encoded) -> np.ndarray:
     """The values, with a category's levels numbered by their labels, not by which came first."""
     if column.kind != "nominal" or column.levels is None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from umic_miner._data.encoded import Encoded
+from umic_miner._data.encoded import Encoded, shared_rows
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Ordered:
 
 def order_pair(columns: Sequence[Encoded]) -> tuple[Ordered, Ordered]:
     x, y = columns
-    shared = np.flatnonzero(~np.isnan(x.values) & ~np.isnan(y.values))
+    shared = shared_rows(x, y)
     return _order(x, shared), _order(y, shared)
 
 

@@ -3,7 +3,7 @@
 from umic_miner._engine import tuning
 from umic_miner._engine.machine import usable_cores, usable_memory
 from umic_miner._engine.progress import compile_notice, progress_bar
-from umic_miner._engine.ranking import QValues, Rows, Tally, no_rows
+from umic_miner._engine.ranking import QValues, Rows, Tally, no_rows, q_values_of
 from umic_miner._engine.resources import TooLarge, check_working_memory, in_bytes, warn_if_long
 from umic_miner._engine.run import Execution, Keeper, run_plan
 from umic_miner._engine.sinks import InMemory, InOrder, Sink
@@ -56,6 +56,7 @@ __all__ = [
     "interruptibly",
     "no_rows",
     "progress_bar",
+    "q_values_of",
     "read_ahead",
     "run_plan",
     "run_spans",

@@ -125,16 +125,27 @@ class Tally:
 
 
 class QValues:
-    """Benjamini and Hochberg's (1995) adjustment, over all the pairs of a finished tally."""
+    """The q-values of all the pairs of a finished tally."""
 
     def __init__(self, tally: Tally) -> None:
         self._levels = np.array(sorted(tally.p_values), float)
-        at_most = np.cumsum([tally.p_values[level] for level in self._levels.tolist()])
-        adjusted = self._levels * tally.p_values.total() / at_most
-        self._adjusted = np.minimum.accumulate(adjusted[::-1])[::-1]
+        counts = np.array([tally.p_values[level] for level in self._levels.tolist()])
+        self._adjusted = _benjamini_hochberg(self._levels, counts, tally.p_values.total())
 
     def of(self, p_values: np.ndarray) -> np.ndarray:
         return self._adjusted[np.searchsorted(self._levels, p_values)]
+
+
+def q_values_of(p_values: np.ndarray, tests: int) -> np.ndarray:
+    """The q-values of the smallest p-values of so many tests."""
+    levels, places, counts = np.unique(p_values, return_inverse=True, return_counts=True)
+    return _benjamini_hochberg(levels, counts, tests)[places]
+
+
+def _benjamini_hochberg(levels: np.ndarray, counts: np.ndarray, tests: int) -> np.ndarray:
+    """Benjamini and Hochberg's (1995) adjustment of distinct p-values, in ascending order."""
+    adjusted = np.minimum(levels * tests / counts.cumsum(), 1)
+    return np.minimum.accumulate(adjusted[::-1])[::-1]
 
 
 def frequencies(values: np.ndarray) -> Counter:

@@ -11,7 +11,6 @@ from umic_miner._findings.scored import (
     STRENGTHS,
     Scored,
     p_values_of,
-    q_values_of,
 )
 from umic_miner._findings.screening import is_too_wide, promising_links
 from umic_miner._findings.short_list import short_list
@@ -33,7 +32,6 @@ __all__ = [
     "is_too_wide",
     "p_values_of",
     "promising_links",
-    "q_values_of",
     "records",
     "relationship_of",
     "response_is_x",

@@ -24,7 +24,7 @@ import numpy as np
 import pandas as pd
 
 from umic_miner._data import Encoded
-from umic_miner._findings.scored import q_values_of
+from umic_miner._engine import q_values_of
 
 # With fewer rows, a correlation has no variance to estimate.
 FEWEST_ROWS = 4

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from umic_miner._engine import q_values_of
 from umic_miner._findings import thresholds
 from umic_miner._findings.direct import judge_links
 from umic_miner._findings.drivers import find_drivers
@@ -15,7 +16,7 @@ from umic_miner._findings.network import find_network
 from umic_miner._findings.patterns import may_have_a_shape, share_of_shape
 from umic_miner._findings.records import Explained
 from umic_miner._findings.repeats import coded_columns, p_values_without_repeats
-from umic_miner._findings.scored import SHARES, Scored, q_values_of
+from umic_miner._findings.scored import SHARES, Scored
 from umic_miner._findings.twins import Twin, TwinPair, find_twin_pairs, fold_twins
 from umic_miner._findings.variables import Variables
 from umic_miner._model import NO_COLUMN

@@ -8,12 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from umic_miner._data import Encoded, as_text, in_order_of_labels
+from umic_miner._data import Encoded, as_text, in_order_of_labels, shared_rows
 from umic_miner._findings import thresholds
 from umic_miner._findings.patterns import TURNING, may_have_a_shape, shape_of, share_of_shape
 from umic_miner._findings.records import Contrast, Leaning, Rate, Relationship
 from umic_miner._findings.repeats import Coded
-from umic_miner._findings.scored import shared_rows
 
 _YES = {"1", "true", "t", "yes", "y"}
 _FEWEST_QUOTED = 10  # rows of a group whose median is quoted

@@ -133,17 +133,5 @@ def _each_of(
     ]
 
 
-def shared_rows(*columns: Encoded) -> np.ndarray:
-    """The rows in which all of these columns have a value."""
-    return np.flatnonzero(~np.any([np.isnan(column.values) for column in columns], axis=0))
-
-
 def p_values_of(evidence: np.ndarray) -> np.ndarray:
     return rounded_up(np.exp2(-np.clip(evidence, 0, _MOST_BITS)))
-
-
-def q_values_of(p_values: np.ndarray, tests: int) -> np.ndarray:
-    """Benjamini and Hochberg's (1995) adjustment of the smallest p-values of so many tests."""
-    levels, places, counts = np.unique(p_values, return_inverse=True, return_counts=True)
-    adjusted = np.minimum(levels * tests / counts.cumsum(), 1)
-    return np.minimum.accumulate(adjusted[::-1])[::-1][places]

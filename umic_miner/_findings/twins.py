@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from umic_miner._data import Encoded
+from umic_miner._data import Encoded, shared_rows
 from umic_miner._engine import AllPairs
 from umic_miner._findings import thresholds
-from umic_miner._findings.scored import Scored, shared_rows
+from umic_miner._findings.scored import Scored
 from umic_miner._findings.variables import Variables
 
 
