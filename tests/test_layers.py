@@ -17,7 +17,7 @@ LAYERS = [
     "_kernels",
     "_io",
     "_data",
-    "_messages _version _aliases",
+    "_counts _messages _version _aliases",
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer.split()}
 PACKAGE = Path(umic_miner.__file__).parent
@@ -70,7 +70,10 @@ def test_the_model_knows_only_arrays():
         name[:2] if name[0] == "umic_miner" else name[0] for _, name in imports(PACKAGE / "_model")
     }
     assert "numpy" in used
-    assert {name for name in used if isinstance(name, tuple)} == {("umic_miner", "_model")}
+    assert {name for name in used if isinstance(name, tuple)} == {
+        ("umic_miner", "_model"),
+        ("umic_miner", "_counts"),
+    }
     assert "pandas" not in used
 
 

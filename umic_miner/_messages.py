@@ -17,7 +17,7 @@ from types import EllipsisType, FrameType, ModuleType
 
 _PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
 _ON_COMMAND_LINE = ContextVar("on the command line", default=False)
-_MOST_KIN = 100  # names that a shortened one is compared with
+_MOST_SIMILAR = 100  # names that a shortened one is compared with
 _KEPT: ContextVar[list[tuple[str, str]] | None] = ContextVar("kept warnings", default=None)
 _FLAGS = {"executor": "scheduler"}  # the others are named as their keywords are
 
@@ -96,7 +96,7 @@ def on_command_line() -> Iterator[None]:
 
 
 def advice(in_python: str, in_shell: str) -> str:
-    """A remedy in the words of whoever reads it, where the two differ by more than an option."""
+    """The Python or the command-line wording of a remedy, whichever its reader needs."""
     return in_shell if _ON_COMMAND_LINE.get() else in_python
 
 
@@ -133,7 +133,7 @@ def _as_python(value: object) -> str:
 def shortened(names: Iterable[str], width: int) -> dict[str, str]:
     """Each name cut to `width` characters, and still different from the others.
 
-    Names that would read alike keep the words at which they part, or at worst are numbered.
+    Names that would read alike keep the words in which they differ, or at worst are numbered.
 
     >>> list(shortened(["Deaths, male, per 1,000", "Deaths, female, per 1,000"], 14).values())
     ['Deaths, m…,000', 'Deaths, f…,000']
@@ -144,13 +144,13 @@ def shortened(names: Iterable[str], width: int) -> dict[str, str]:
     uses = Counter(short.values())
     clashing = [name for name, cut in short.items() if uses[cut] > 1 and cut != name]
     taken = set(short.values()) - {short[name] for name in clashing} | set(short)
-    kin = defaultdict(list)
+    with_same_start = defaultdict(list)
     for name in clashing:
-        kin[name[: width // 2]].append(name)
+        with_same_start[name[: width // 2]].append(name)
     for name in clashing:
-        partings = _partings(name, kin[name[: width // 2]][:_MOST_KIN])
-        head = name[: max(width - len(partings), width // 4)].rstrip()
-        label, number = _cut(head + partings, width), 1
+        words = _differing_words(name, with_same_start[name[: width // 2]][:_MOST_SIMILAR])
+        head = name[: max(width - len(words), width // 4)].rstrip()
+        label, number = _cut(head + words, width), 1
         while label in taken:
             number += 1
             label = f"{_cut(name, max(width - len(str(number)) - 1, 1))}#{number}"
@@ -166,9 +166,9 @@ def _cut(name: str, width: int) -> str:
     return f"{name[: max(width - tail - 1, 0)]}…{name[len(name) - tail :]}"
 
 
-def _partings(name: str, kin: list[str]) -> str:
-    """The words at which a name parts from its kin, with an ellipsis for all the rest."""
-    places = {len(os.path.commonprefix([name, other])) for other in kin if other != name}  # noqa: RUF071
+def _differing_words(name: str, others: list[str]) -> str:
+    """The word at which a name first differs from each of the others. The rest become "…"."""
+    places = {len(os.path.commonprefix([name, other])) for other in others if other != name}  # noqa: RUF071
     words = re.finditer(r"[^\s_]{1,10}[\s_]*|[\s_]+", name)
     kept = (word[0] if places.intersection(range(*word.span())) else "…" for word in words)
     return re.sub(r"[\s_]*…+", "…", "…" + "".join(kept))

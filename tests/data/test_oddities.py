@@ -8,8 +8,7 @@ import umic_miner as um
 from umic_miner._data.dates import parse_dates
 from umic_miner._data.encode import encode
 from umic_miner._data.encoded import UnusableColumn
-from umic_miner._data.gap_codes import gap_codes
-from umic_miner._data.screen import find_gap_codes
+from umic_miner._data.gap_codes import find_gap_codes, gap_codes
 
 RNG = np.random.default_rng(0)
 ROWS = 200

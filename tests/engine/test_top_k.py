@@ -14,13 +14,14 @@ from tables import messy, planted
 from tracing import files_crossed
 from umic_miner._data.encode import encode
 from umic_miner._engine import run as drive
+from umic_miner._engine.plan import Plan
 from umic_miner._engine.spaces import AllPairs, CrossPairs
 from umic_miner._engine.spans import Span
-from umic_miner._engine.tasks import Plan, SpanTask
+from umic_miner._engine.tasks import SpanTask
 from umic_miner._engine.tiles import Tiling
-from umic_miner._measures import r2_screen, screen
+from umic_miner._measures import mic_screen, r2_screen
 from umic_miner._measures.context import Context, sort_columns, stop_flag
-from umic_miner._measures.family import family
+from umic_miner._measures.matrices import matrix_scores
 from umic_miner._measures.mic import mic_or_floor
 
 
@@ -72,15 +73,15 @@ def test_no_bound_is_below_the_exact_score(seed):
     context = Context(columns, alpha, float(rng.choice([1, 5, 15, np.inf])))
     pairs = context.pairs(*np.triu_indices(table.shape[1], 1), stop_flag())
     pairs = pairs[pairs.varied]
-    exact = family(context, pairs)["mic"]
+    exact = matrix_scores(context, pairs)["mic"]
     for floors in (exact - 1e-9, exact * 0.9, exact * 0):
         np.testing.assert_array_equal(mic_or_floor(context, pairs, floors), exact)
 
 
 @pytest.fixture
-def with_lanes(monkeypatch):
-    """Even a small scan uses the lanes."""
-    tune(monkeypatch, LANES_FROM_SECONDS=0)
+def with_bounds(monkeypatch):
+    """Even a small scan uses the bounds."""
+    tune(monkeypatch, BOUNDS_FROM_SECONDS=0)
 
 
 def genes(rows, columns, gaps=0.0):
@@ -90,7 +91,7 @@ def genes(rows, columns, gaps=0.0):
     return table.mask(rng.random(values.shape) < gaps)
 
 
-@pytest.mark.usefixtures("with_lanes")
+@pytest.mark.usefixtures("with_bounds")
 @pytest.mark.parametrize(("rows", "gaps"), [(20, 0), (64, 0.3), (300, 0.01)])
 @pytest.mark.parametrize(
     "options",
@@ -104,7 +105,7 @@ def genes(rows, columns, gaps=0.0):
     ],
     ids=lambda options: next(iter(options), "plain"),
 )
-def test_the_lanes_keep_the_head_of_the_full_scan(rows, gaps, options):
+def test_the_bounds_keep_the_head_of_the_full_scan(rows, gaps, options):
     table = genes(rows, 24, gaps).assign(word=np.resize(list("abc"), rows), day=range(rows))
     if "other" in options:
         options = {"other": options["other"][:rows]}
@@ -115,7 +116,7 @@ def test_the_lanes_keep_the_head_of_the_full_scan(rows, gaps, options):
     assert_same(um.scan(table, min_score=key[9], **options), full[key >= key[9]])
 
 
-@pytest.mark.usefixtures("with_lanes")
+@pytest.mark.usefixtures("with_bounds")
 def test_a_checkpointed_scan_gets_a_head_start_too(scored, output, kept):
     table = genes(200, 40)
     full = um.scan(table)
@@ -125,7 +126,7 @@ def test_a_checkpointed_scan_gets_a_head_start_too(scored, output, kept):
     assert all(full.mic[15] <= threshold <= full.mic[4] for _, threshold in scored)
 
 
-@pytest.mark.usefixtures("with_lanes")
+@pytest.mark.usefixtures("with_bounds")
 def test_shapes_that_quarters_miss_still_give_a_head_start(scored):
     table = pd.DataFrame(np.random.default_rng(0).random((800, 24)))
     table[[21, 23]] = np.sin(32 * np.pi * table[[20, 22]].to_numpy())
@@ -133,16 +134,16 @@ def test_shapes_that_quarters_miss_still_give_a_head_start(scored):
     assert min(threshold for _, threshold in scored) > 0.8
 
 
-def test_only_a_long_scan_runs_the_lanes():
+def test_only_a_long_scan_runs_the_bounds():
     with files_crossed() as files:
         um.scan(genes(200, 30), top_k=5)
-    assert not [file for file in files if "lanes" in file]
+    assert not [file for file in files if "bounds" in file]
     with files_crossed() as files:
         um.scan(genes(1000, 400), min_score=0.99)
-    assert "_measures/lanes.py" in files
+    assert "_measures/mic_bounds.py" in files
 
 
-def test_a_scan_warns_when_the_bounds_skip_too_little(with_lanes, monkeypatch):
+def test_a_scan_warns_when_the_bounds_skip_too_little(with_bounds, monkeypatch):
     table = pd.DataFrame(np.random.default_rng(0).random((1000, 30)))
     table = table.add(3 * table[0], axis=0)
     tune(monkeypatch, PACE_SECONDS=0, LONG_SECONDS=0.02, MOST_PAIRS=20)
@@ -161,7 +162,7 @@ def test_tiles_keep_the_rows(crossed, n_jobs, scored, monkeypatch):
         (table.iloc[:, :150], {"other": table.iloc[:, 150:]}) if crossed else (table, {})
     )
     full = um.scan(table, measures="mic", **options)
-    tune(monkeypatch, LANES_FROM_SECONDS=0, SCREEN_FROM_SECONDS=0, MOST_PAIRS=700)
+    tune(monkeypatch, BOUNDS_FROM_SECONDS=0, SCREEN_FROM_SECONDS=0, MOST_PAIRS=700)
     for cutoff, rows in (({"top_k": 50}, 50), ({"min_score": 0.7}, (full.mic >= 0.7).sum())):
         scored.clear()
         found = um.scan(table, measures="mic", n_jobs=n_jobs, **options, **cutoff)
@@ -175,7 +176,7 @@ def test_a_span_may_cut_tiles_anywhere(space):
     context, _ = all_pairs(genes(64, 170))
     pairs = context.pairs(*space.take(np.arange(len(space))), stop_flag())
     strong = np.flatnonzero(mic_or_floor(context, pairs, np.zeros(len(pairs))) > 0.65)
-    tiling = Tiling(space, screen, context, 0.65, min_rows=10)
+    tiling = Tiling(space, mic_screen, context, 0.65, min_rows=10)
     cuts = [0, 1, 69, 70, 169, 4000, 6999, len(space)]
     found = np.concatenate(
         [
@@ -195,7 +196,7 @@ def test_pairs_that_the_screen_rules_out_are_tallied(monkeypatch):
     table.iloc[:5, 7] = np.nan
     context, pairs = all_pairs(table)
     plan = Plan([context], [], AllPairs(100), ("mic",), "mic", None, 0.7, min_rows=10)
-    tune(monkeypatch, LANES_FROM_SECONDS=0, SCREEN_FROM_SECONDS=0)
+    tune(monkeypatch, BOUNDS_FROM_SECONDS=0, SCREEN_FROM_SECONDS=0)
     assert plan.tiling(0, 0.7)
     piece = SpanTask(Span(0, 0, len(pairs)), 0.7)(plan, stop_flag())
     assert piece.tally.sizes == {59: 99, 64: len(pairs) - 99}

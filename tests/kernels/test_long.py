@@ -13,7 +13,7 @@ from umic_miner._kernels.mic.grids import new_grids
 from umic_miner._kernels.mic.histogram import Counts
 from umic_miner._measures import mic
 from umic_miner._measures.context import Context, sort_columns, stop_flag
-from umic_miner._measures.family import family
+from umic_miner._measures.matrices import matrix_scores
 
 TABLE = entropy_table(2**17)
 
@@ -78,7 +78,7 @@ def long_mic(context, pairs, floors, hopeful=None):
 )
 def test_the_long_kernel_finds_the_largest_entry(rows, gaps, alpha, c):
     context, pairs = every_pair(awkward(rows, rows, gaps), alpha, c)
-    exact = family(context, pairs)["mic"]
+    exact = matrix_scores(context, pairs)["mic"]
     for share in (0, 0.9, 1 - 1e-9, 1.1):
         floors = np.minimum(share * exact, 1)
         assert long_mic(context, pairs, floors).tolist() == np.maximum(exact, floors).tolist()
@@ -88,7 +88,7 @@ def test_the_long_kernel_finds_the_largest_entry(rows, gaps, alpha, c):
 @pytest.mark.filterwarnings("ignore:overflow encountered")
 def test_the_long_kernel_on_a_few_pairs():
     context, pairs = every_pair(awkward(250, 0)[["x", "rounded", "skewed", "level"]], 0.65, 5.0)
-    exact = family(context, pairs)["mic"]
+    exact = matrix_scores(context, pairs)["mic"]
     assert long_mic(context, pairs, 0.9 * exact).tolist() == exact.tolist()
 
 
@@ -206,7 +206,7 @@ def test_narrowing_finds_the_least_cost(seed):
 def test_estimated_logarithms_are_within_their_error():
     @numba.njit
     def estimates(counts):
-        return np.array([stack.m_log_m(count) for count in counts])
+        return np.array([stack.estimated_m_log_m(count) for count in counts])
 
     counts = np.r_[1 : 2**17, np.geomspace(2**17, 2**30, 10**5).astype(int)]
     logs = np.log2(counts)

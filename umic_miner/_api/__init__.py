@@ -13,7 +13,7 @@ from umic_miner._api.options import (
     check_progress,
     check_whole,
 )
-from umic_miner._api.pair import mic, plain_numbers, score_quickly, umic
+from umic_miner._api.pair import as_plain_array, mic, score_quickly, umic
 from umic_miner._api.pipeline import scores_in_order, visit_pair
 from umic_miner._api.scan import scan, scan_to_parquet
 from umic_miner._api.streaming import Summary
@@ -25,6 +25,7 @@ __all__ = [
     "Grid",
     "Scoring",
     "Summary",
+    "as_plain_array",
     "check_alpha",
     "check_c",
     "check_progress",
@@ -33,7 +34,6 @@ __all__ = [
     "explain",
     "mic",
     "mic_score",
-    "plain_numbers",
     "scan",
     "scan_to_parquet",
     "scan_triples",

@@ -38,14 +38,17 @@ def warn_about_result(
 
 
 def warn_of_blind_spot(causes: Iterable[str | None], remedy: str = "") -> None:
-    """Warn of the first cause, if there is one. The usual remedy is that of a scan."""
+    """Warn of the first cause, if there is one. By default, the remedy is to rank by strength."""
     if cause := next(filter(None, causes), None):
         remedy = remedy or f"Pass {option('rank_by', 'strength')}."
         warn(f"MIC misleads here: {cause}. {remedy}")
 
 
 def leading(scores: np.ndarray) -> np.ndarray:
-    """Which of some ranked scores a reader takes for findings: the first few, if near the best."""
+    """The places of the scores that a reader takes for findings.
+
+    They are among the first few, and above half of the best.
+    """
     first = scores[:_LEADING_ROWS]
     return np.flatnonzero(first > first[:1] / 2)
 
@@ -86,7 +89,11 @@ def _lucky_mic(rows: int) -> float:
 
 
 def _perfect_by_chance(n: int, pairs: int, alpha: float) -> str | None:
-    """MIC is 1 if one column's halves form few runs along the other: the sum counts the ways."""
+    """A warning if some of so many unrelated pairs would have a MIC of 1.
+
+    That happens if the upper and lower halves of one column form few runs along the other. `ways`
+    counts those arrangements, as in the runs test of Wald and Wolfowitz (1940).
+    """
     if n > _LONGEST_LUCKY:
         return None
     most_runs, low, high = grid_budget(n, alpha) // 2, n // 2, n - n // 2
@@ -109,7 +116,7 @@ def cause_in_margins(x: Margin, y: Margin, n: int, mic: float, alpha: float) -> 
     """Why unrelated columns with these margins would score much as these did, if they would."""
     for column, other in ((x, y), (y, x)):
         rare = math.ceil(n * (1 - column.counts.max() / column.counts.sum()) - 1e-6)
-        # A grid of two rows has half the budget in columns, and two of them fence off one event.
+        # A grid with two rows has budget / 2 columns, and it takes two cuts to isolate one event.
         if 3 * rare <= grid_budget(n, alpha) and len(other.counts) > 4 * rare and not other.nominal:
             return (
                 f"{column.name} has one value in all but {rare:,} of {n:,} rows, which a grid "
@@ -117,7 +124,7 @@ def cause_in_margins(x: Margin, y: Margin, n: int, mic: float, alpha: float) -> 
             )
     levels = len(x.counts), len(y.counts)
     if x.nominal and y.nominal and min(levels) >= _MANY_LEVELS:
-        # The mean of chi-squared, as information, over the most that there can be.
+        # Chi-squared has the mean (rows - 1)(columns - 1), and is about 2n times the information.
         by_chance = (levels[0] - 1) * (levels[1] - 1) / (2 * n * math.log(min(levels)))
         if mic < min(2 * by_chance, _PERFECT):
             return (

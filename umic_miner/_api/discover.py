@@ -7,49 +7,34 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
+from umic_miner._api.groups import differences_between, given_groups, row_groups
 from umic_miner._api.links import ALPHA, C, score_links, scored_columns
 from umic_miner._api.options import (
     Scoring,
     check_adjustment,
     check_execution,
-    check_measure,
+    check_measures,
     check_min_rows,
     check_number,
     check_top_k,
 )
 from umic_miner._api.pipeline import Request
-from umic_miner._api.selection import check_room, select
-from umic_miner._data import (
-    Finder,
-    Labels,
-    as_frame,
-    in_order_of_labels,
-    result_attrs,
-    split_groups,
-    variable_count,
-)
+from umic_miner._api.selection import check_room_to_encode, select
+from umic_miner._data import Finder, Labels, as_frame, result_attrs, variable_count
 from umic_miner._data.transforms import Adjustment
-from umic_miner._engine import (
-    TOO_FEW_ROWS,
-    AllPairs,
-    Lagged,
-)
+from umic_miner._engine import TOO_FEW_ROWS, AllPairs, Lagged
 from umic_miner._findings import (
     STRENGTHS,
     Findings,
     Note,
-    Scored,
     Tidied,
     Variables,
     build_graph,
-    find_differences,
     is_too_wide,
     promising_links,
     short_list,
-    tables,
     thresholds,
     tidy,
 )
@@ -120,7 +105,8 @@ def discover(
     """
     destination = None if output is None else check_output(output)
     max_q = check_number("max_q", max_q, "above 0 and at most 1", lambda value: 0 < value <= 1)
-    further, top_k = _check_further(measures), check_top_k(top_k)
+    further = [] if measures is None else check_measures(measures)
+    top_k = check_top_k(top_k)
     # A q-value is never below its p-value, 2**-evidence, so weaker pairs need not be held.
     least = None if max_q == 1 else -math.log2(max(max_q, thresholds.CANDIDATE_CHANCE))
     scoring = Scoring(
@@ -138,67 +124,56 @@ def discover(
     )
     frame = as_frame(data)
     keys = [] if by is None else Finder(frame.columns).several(by, "by")
-    groups = _groups(frame, keys, scoring.min_rows)
-    with kept_warnings() as said:
+    groups = row_groups(frame, keys, scoring.min_rows)
+
+    with kept_warnings() as warnings:
         tidied, aside = _tidied(data, frame, columns, exclude, target, keys, adjustment)
         selection = select(
             tidied.frame,
             columns=columns,
             exclude=aside,
             target=target,
-            adjustment=_given_groups(adjustment, frame, keys),
+            adjustment=given_groups(adjustment, frame, keys),
             scoring=scoring,
             needs_pairs=False,
         )
     if not len(selection.space):
         raise _nothing_to_relate(tidied, selection.skipped)
-
     scored = scored_columns(selection, tidied, execution)
-    variables = Variables(
-        scored, thresholds.TARGET_ROWS if scored.targets else thresholds.MODEL_ROWS
-    )
+    most_rows = thresholds.TARGET_ROWS if scored.targets else thresholds.MODEL_ROWS
+    variables = Variables(scored, most_rows)
+
     notes, unscored = list(tidied.notes), 0
     if max_q < 1 and isinstance(selection.space, AllPairs) and is_too_wide(scored):
         space, note = promising_links(scored, variables)
-        selection, unscored = replace(selection, space=space), len(selection.space) - len(space)
+        unscored = len(selection.space) - len(space)
+        selection = replace(selection, space=space)
         notes.append(note)
-    links, tests, left_out = score_links(
-        Request(selection, scoring, execution), scored, unscored, said
+    scan = score_links(Request(selection, scoring, execution), scored, unscored)
+    notes += _notes_of_scan(tidied, selection.skipped, scan.left_out, warnings + scan.warnings)
+
+    graph = build_graph(scored, variables, scan.links, scan.tests, max_q)
+    differences = differences_between(
+        groups, graph, is_adjusted=adjustment is not None, max_q=max_q, min_rows=scoring.min_rows
     )
-    if keys and control is None:  # the groups were the only controls
-        lacks = "no value for "
-        said[:] = [
-            (topic, text.replace(lacks + option("control"), lacks + option("by")))
-            for topic, text in said
-        ]
-    notes += _notes_of_scan(tidied, selection.skipped, left_out, said)
-    group_names = [str(frame.columns[key]) for key in keys]
-    graph = build_graph(scored, variables, links, tests, max_q)
-    folded = {twin.column for twin in graph.twins}
     found = short_list(
         graph,
         notes,
-        _differences(groups, scored, folded, adjustment, max_q, scoring.min_rows),
-        by=group_names,
+        differences,
+        by=[str(frame.columns[key]) for key in keys],
         max_q=max_q,
         top_k=top_k,
         measures=further,
         has_lags=isinstance(selection.space, Lagged),
     )
-
     options = selection.record | scoring.record() | {"max_q": max_q, "top_k": top_k}
     options |= {"measures": [*STRENGTHS, *further], "rank_by": "r2", "min_score": None}
-    found.pairs.attrs = result_attrs(options, selection.skipped, left_out, tidied=tidied.record)
+    found.pairs.attrs = result_attrs(
+        options, selection.skipped, scan.left_out, tidied=tidied.record
+    )
     if destination is not None:
         write_result(found.pairs, destination)
     return found
-
-
-def _check_further(measures: str | Iterable[str] | None) -> list[str]:
-    if measures is None:
-        return []
-    is_one = isinstance(measures, str) or not isinstance(measures, Iterable)
-    return [check_measure(measures)] if is_one else list(map(check_measure, measures))
 
 
 def _tidied(
@@ -215,10 +190,15 @@ def _tidied(
     chosen = [] if columns is None else finder.several(columns, "columns")
     targets = [] if target is None else finder.several(target, "target")
     excluded = [] if exclude is None else finder.several(exclude, "exclude", may_be_empty=True)
-    names = {} if adjustment is None else adjustment.roles(frame).by_name()
-    roles = {at: names[str(label)] for at, label in enumerate(frame.columns) if str(label) in names}
+    role_of_name = {} if adjustment is None else adjustment.roles(frame).by_name()
+    roles = {
+        position: role_of_name[str(label)]
+        for position, label in enumerate(frame.columns)
+        if str(label) in role_of_name
+    }
     for key in keys:
-        if (role := "target" if key in targets else roles.get(key)) not in (None, "series"):
+        role = "target" if key in targets else roles.get(key)
+        if role not in (None, "series"):
             raise ValueError(
                 f"{frame.columns[key]!r} is named by both {option('by')} and {option(role)}; "
                 "give it to one of them."
@@ -226,30 +206,11 @@ def _tidied(
         roles[key] = "by"
     named, variables = {*chosen, *targets, *roles}, variable_count(data, frame)
     used = sorted(named.union(chosen or range(variables)) - set(excluded))
-    check_room(len(frame), len(used), _BYTES_PER_CELL)
+    check_room_to_encode(len(frame), len(used), _BYTES_PER_CELL)
     tidied = tidy(frame, used, named, roles)
     annotations = set(range(variables, frame.shape[1])) - named
     aside = sorted({*excluded, *tidied.identifiers, *annotations})
     return tidied, frame.columns.to_flat_index()[aside].tolist()
-
-
-def _given_groups(
-    adjustment: Adjustment | None, frame: pd.DataFrame, keys: Sequence[int]
-) -> Adjustment | None:
-    """The adjustment that `discover` makes: groups are controls, and categories are kept."""
-    if adjustment is None and not keys:
-        return None
-    adjustment = replace(
-        adjustment or Adjustment(None, None, None, True, None), keeps_categories=True
-    )
-    if not keys:
-        return adjustment
-    roles = adjustment.roles(frame)
-    # Each series is adjusted by itself already.
-    groups = [key for key in keys if roles.by_name().get(str(frame.columns[key])) != "series"]
-    labels = {str(label): label for label in [*frame.index.names, *frame.columns]}
-    controls = [labels[control.name] for control in roles.control]
-    return replace(adjustment, control=[*controls, *frame.columns[groups]] or None)
 
 
 def _nothing_to_relate(tidied: Tidied, skipped: Mapping[str, str]) -> ValueError:
@@ -259,48 +220,11 @@ def _nothing_to_relate(tidied: Tidied, skipped: Mapping[str, str]) -> ValueError
     return ValueError(" ".join([need, *causes[:_MOST_CAUSES]]))
 
 
-def _groups(frame: pd.DataFrame, keys: list[int], min_rows: int) -> pd.Categorical | None:
-    """The group of each row."""
-    if not keys:
-        return None
-    with kept_warnings():  # the adjustment will count the rows that have none
-        labels, rows_of_groups = split_groups(frame, keys)
-    if sum(len(frame.index[rows]) >= min_rows for rows in rows_of_groups) < 2:
-        raise ValueError(
-            f"{option('by')} needs two groups of {min_rows:,} rows or more, and has none to "
-            f"compare. Cut a measurement into groups first, or name it in {option('control', ...)}."
-        )
-    codes = np.full(len(frame), -1)
-    for code, rows in enumerate(rows_of_groups):
-        codes[rows] = code
-    return pd.Categorical.from_codes(codes, labels)
-
-
-def _differences(
-    groups: pd.Categorical | None,
-    scored: Scored,
-    folded: set[int],
-    adjustment: Adjustment | None,
-    max_q: float,
-    min_rows: int,
-) -> pd.DataFrame:
-    if groups is None:
-        return tables.differences()
-    # Ranks within a group need no adjustment for it, and adjusting would break ties at random.
-    columns = scored.raw_columns if adjustment is None else scored.columns
-    kept = [position for position in range(len(columns)) if position not in folded]
-    columns = [replace(columns[one], values=in_order_of_labels(columns[one])) for one in kept]
-    targets = [kept.index(target) for target in scored.targets] or None
-    found = find_differences(columns, groups.codes, targets=targets, max_q=max_q, min_rows=min_rows)
-    found = found.assign(**{side: scored.labels.take(kept).take(found[side]) for side in "xy"})
-    return tables.differences(found.assign(group=groups.categories.take(found["group"])))
-
-
 def _notes_of_scan(
     tidied: Tidied,
     skipped: Mapping[str, str],
     left_out: Counter[str],
-    said: Iterable[tuple[str, str]],
+    warnings: Iterable[tuple[str, str]],
 ) -> Iterator[Note]:
     for position, label in enumerate(tidied.frame.columns):
         if reason := skipped.get(str(label)):
@@ -310,6 +234,6 @@ def _notes_of_scan(
     if short := left_out[TOO_FEW_ROWS]:
         message = f"{short:,} pairs share fewer rows than {option('min_rows')}, and are not scored."
         yield Note(None, "skipped", message)
-    yield from (
-        Note(None, topic, text) for topic, text in said if topic not in ("skipped", "gap code")
-    )
+    for topic, message in warnings:
+        if topic not in ("skipped", "gap code"):  # these have notes of their own
+            yield Note(None, topic, message)

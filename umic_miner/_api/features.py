@@ -103,7 +103,10 @@ def score_features(
     n_jobs: int | None,
     chosen: np.ndarray | None = None,
 ) -> np.ndarray:
-    """A line for each measure, with each feature as x; 0 for those unusable or not `chosen`."""
+    """An array of (measures, features), with each feature as x and the target as y.
+
+    A feature that is unusable, or not `chosen`, scores 0.
+    """
     threads, (rows, count) = _threads(n_jobs), features.shape
     chosen = np.arange(count) if chosen is None else chosen
     scores = np.zeros((len(scoring.measures), count))

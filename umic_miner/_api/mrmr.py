@@ -54,7 +54,7 @@ class SelectMRMR(SelectorMixin, BaseEstimator):
             raise ValueError("SelectMRMR requires y to be passed, but the target y is None.")
         if not hasattr(y, "shape") and not isinstance(y, list | tuple):
             y = np.asarray(y)
-        features, target = features_and_target(self._noted(X), y, self.classes)
+        features, target = features_and_target(self._validated(X), y, self.classes)
         with_target = strength_scoring("explained_y", "evidence")
         relevance, evidence = score_features(features, target, with_target, self.n_jobs)
         evidence[evidence == 0] = -np.inf  # features that could not be scored come last
@@ -81,9 +81,9 @@ class SelectMRMR(SelectorMixin, BaseEstimator):
             if not isinstance(X, pd.DataFrame):
                 raise
         # scikit-learn casts the whole table to one type, which fails for dates beside floats.
-        return self._noted(X, reset=False).iloc[:, self.get_support(indices=True)].to_numpy()
+        return self._validated(X, reset=False).iloc[:, self.get_support(indices=True)].to_numpy()
 
-    def _noted(self, X: Any, reset: bool = True) -> Any:
+    def _validated(self, X: Any, reset: bool = True) -> Any:
         """X, once its width and names are recorded or checked. A table keeps its columns' types."""
         if not hasattr(X, "columns"):
             finite = "ensure_all_finite" if _HAS_TAG_CLASSES else "force_all_finite"

@@ -75,13 +75,18 @@ def check_adjustment(
         raise TypeError(f"{option('prewhiten')} must be True or False; got {prewhiten!r}.")
     if time is not None:
         return Adjustment(time, series, _check_lags(lags), bool(prewhiten), control)
-    if series is not None or lags is not None or not prewhiten:
-        given = ["series"] if series is not None else ["lags"] if lags is not None else []
-        raise ValueError(
-            f"{option(*given) if given else option('prewhiten', False)} needs the order of the "
-            f"rows; name the column of dates or numbers that gives it with {option('time', ...)}."
-        )
-    return None if control is None else Adjustment(None, None, None, True, control)
+    if series is not None:
+        needs_time = option("series")
+    elif lags is not None:
+        needs_time = option("lags")
+    elif not prewhiten:
+        needs_time = option("prewhiten", False)
+    else:
+        return None if control is None else Adjustment(control=control)
+    raise ValueError(
+        f"{needs_time} needs the order of the rows; name the column of dates or numbers that "
+        f"gives it with {option('time', ...)}."
+    )
 
 
 def _check_lags(lags: object) -> Lags | None:
@@ -112,9 +117,7 @@ def check_scoring(
     pvalues: bool | str,
     seed: int,
 ) -> Scoring:
-    if isinstance(measures, str) or not isinstance(measures, Iterable):
-        measures = [measures]
-    names = [check_measure(name) for name in measures]
+    names = check_measures(measures)
     if rank_by is not None:
         names.append(check_measure(rank_by))
     if not names:
@@ -130,6 +133,13 @@ def check_scoring(
         pvalues=check_pvalues(pvalues),
         seed=check_whole("seed", seed, least=0),
     )
+
+
+def check_measures(measures: str | Iterable[str]) -> list[str]:
+    """One name or several, as a list."""
+    if isinstance(measures, str) or not isinstance(measures, Iterable):
+        measures = [measures]
+    return [check_measure(name) for name in measures]
 
 
 def check_measure(name: object) -> str:
@@ -204,7 +214,7 @@ def check_execution(n_jobs: object, executor: Any, progress: object) -> Executio
 
 
 def _check_client(executor: Any, n_jobs: object) -> None:
-    # Whoever has a client has imported its package.
+    # Dask is slow to import, and is already imported if this is one of its clients.
     distributed = sys.modules.get("distributed")
     if distributed is None or not isinstance(executor, distributed.Client):
         raise TypeError(

@@ -25,7 +25,7 @@ from umic_miner._measures import DECIMALS, MOST_POINTS, Workspace, is_quick, lev
 
 _PLAIN = frozenset({float, int, bool, np.float64})
 _PLAIN_CODES = "?efd" + np.typecodes["AllInteger"]
-_IDLE_POINTS = 2**18  # in the workspaces that are kept, besides the newest
+_IDLE_POINTS = 2**18  # the most that idle workspaces may hold, besides the newest one
 _idle: dict[tuple[str, int, float, float], Workspace] = {}
 
 
@@ -67,24 +67,24 @@ def _score_pair(name: str, x: object, y: object, alpha: float, c: float, min_row
 def _quick_score(
     name: str, x: object, y: object, alpha: float, c: float, min_rows: int
 ) -> float | None:
-    """The score of two short arrays of ordinary numbers; None if there is anything to decide."""
-    first, second = plain_numbers(x), plain_numbers(y)
+    """The score of two short arrays of plain numbers. None if they need the full pipeline."""
+    first, second = as_plain_array(x), as_plain_array(y)
     if first is None or second is None or len(first) != len(second):
         return None
     if isinstance(x, pd.Series) and isinstance(y, pd.Series) and not x.index.equals(y.index):
         return None
     if len(first) < min_rows or not is_quick(name, len(first), alpha, c):
         return None
-    found, score = score_quickly(name, first, second, alpha, c)
-    if found & HAS_HUGE:  # infinities earn a warning, and large integers need care
+    flags, score = score_quickly(name, first, second, alpha, c)
+    if flags & HAS_HUGE:  # infinities earn a warning, and large integers need care
         return None
-    if found & HAS_GAP:
+    if flags & HAS_GAP:
         shared = (first == first) & (second == second)
         return _quick_score(name, first[shared], second[shared], alpha, c, min_rows)
     return round(score * 10**DECIMALS) / 10**DECIMALS  # as NumPy rounds a scan's scores
 
 
-def plain_numbers(values: object) -> np.ndarray | None:
+def as_plain_array(values: object) -> np.ndarray | None:
     """An array, a Series or a short list as an array, if it holds NumPy's own kinds of number."""
     if isinstance(values, pd.Series):
         values = values.values if isinstance(values.dtype, np.dtype) else None
@@ -98,7 +98,10 @@ def plain_numbers(values: object) -> np.ndarray | None:
 def score_quickly(
     method: str, x: np.ndarray, y: np.ndarray, alpha: float, c: float
 ) -> tuple[int, Any]:
-    """What a workspace finds in a pair that `is_quick`, and unless that is a gap, its result."""
+    """Score a pair that `is_quick`, in a workspace that is kept for the next call.
+
+    Returns the pair's flags `HAS_GAP` and `HAS_HUGE`, and the method's result if it has no gap.
+    """
     key = (method, len(x), alpha, c)
     space = _idle.pop(key, None)  # while it is out of the pool, no other thread can use it
     if space is None:

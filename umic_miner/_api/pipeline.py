@@ -174,9 +174,9 @@ def scores_in_order(
     threads: int,
     if_long: Execution | None = None,
 ) -> np.ndarray:
-    """One line for each measure, one entry for each pair; 0 where a scan would leave it out.
+    """An array of (measures, pairs), with 0 for a pair that a scan would leave out.
 
-    Long work is run as `if_long` says, which may be on a cluster or with a progress bar.
+    Long work uses the cluster and the progress bar of `if_long`. Short work uses only `threads`.
     """
     if not len(space):
         return np.empty((len(scoring.measures), 0))
@@ -190,7 +190,7 @@ def scores_in_order(
 def visit_pair(
     columns: Sequence[Encoded], scoring: Scoring, work: Callable[[Context, Pairs], Result]
 ) -> Result:
-    """Prepare two columns, and do `work` on them within reach of Ctrl-C."""
+    """Prepare two columns, and do `work` on them in a way that Ctrl-C can interrupt."""
     [context] = make_plan(columns, AllPairs(2), scoring, threads=1)[0].groups
     with compile_notice():
         return interruptibly(

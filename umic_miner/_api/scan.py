@@ -1,8 +1,8 @@
 """`scan`, the main call, and `scan_to_parquet`, its form for results that outgrow memory."""
 
 import os
-from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
@@ -102,33 +102,7 @@ def scan(
     0     1  x  parabola  100  1.0      0.0
     """
     destination = None if output is None else check_output(output)
-    scoring = check_scoring(
-        measures=measures,
-        rank_by=rank_by,
-        top_k=top_k,
-        min_score=min_score,
-        min_rows=min_rows,
-        alpha=alpha,
-        c=c,
-        pvalues=pvalues,
-        seed=seed,
-    )
-    execution = check_execution(n_jobs, executor, progress)
-    adjustment = check_adjustment(
-        time=time, series=series, lags=lags, prewhiten=prewhiten, control=control
-    )
-    selection = select(
-        data,
-        columns=columns,
-        exclude=exclude,
-        target=target,
-        other=other,
-        pairs=pairs,
-        by=by,
-        adjustment=adjustment,
-        scoring=scoring,
-    )
-    return ranked_table(Request(selection, scoring, execution), destination)
+    return ranked_table(_checked_request(locals()), destination)
 
 
 def scan_to_parquet(
@@ -183,30 +157,24 @@ def scan_to_parquet(
     """
     output = check_output(path)
     kept_in = None if checkpoint is None else check_checkpoint(checkpoint, output)
+    return stream_to_file(_checked_request(locals()), output, kept_in)
+
+
+def _checked_request(arguments: Mapping[str, Any]) -> Request:
+    """Check the arguments that the two scans share, given by name, and select their pairs."""
+
+    def named(*names: str) -> dict[str, Any]:
+        return {name: arguments[name] for name in names}
+
     scoring = check_scoring(
-        measures=measures,
-        rank_by=rank_by,
-        top_k=top_k,
-        min_score=min_score,
-        min_rows=min_rows,
-        alpha=alpha,
-        c=c,
-        pvalues=pvalues,
-        seed=seed,
+        **named("measures", "alpha", "c", "min_rows", "pvalues", "seed"),
+        **named("rank_by", "top_k", "min_score"),
     )
-    execution = check_execution(n_jobs, executor, progress)
-    adjustment = check_adjustment(
-        time=time, series=series, lags=lags, prewhiten=prewhiten, control=control
-    )
+    execution = check_execution(**named("n_jobs", "executor", "progress"))
+    adjustment = check_adjustment(**named("time", "series", "lags", "prewhiten", "control"))
     selection = select(
-        data,
-        columns=columns,
-        exclude=exclude,
-        target=target,
-        other=other,
-        pairs=pairs,
-        by=by,
+        **named("data", "columns", "exclude", "target", "other", "pairs", "by"),
         adjustment=adjustment,
         scoring=scoring,
     )
-    return stream_to_file(Request(selection, scoring, execution), output, kept_in)
+    return Request(selection, scoring, execution)

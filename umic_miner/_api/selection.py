@@ -9,11 +9,11 @@ import pandas as pd
 
 from umic_miner._api.options import Scoring
 from umic_miner._data import (
+    CheckedColumns,
     Encoded,
     Finder,
     Labels,
     MostLevels,
-    Screened,
     UnusableColumn,
     aligned_tables,
     as_frame,
@@ -98,18 +98,22 @@ def select(
     chosen = sorted(named if listed is not None else named.union(rest).difference(keys))
     warn_if_transposed(frame, labelled=has_names(data), min_rows=scoring.min_rows)
 
-    check_room(len(frame), len(chosen) + (0 if second is None else variable_count(other, second)))
-    screened = Screened()
+    check_room_to_encode(
+        len(frame), len(chosen) + (0 if second is None else variable_count(other, second))
+    )
+    checked = CheckedColumns()
     most_levels = (lambda rows: rows) if scoring.any_levels else levels_on_grids(scoring.alpha)
-    names = _screen(frame, chosen, aside, screened, most_levels)
+    names = _check_columns(frame, chosen, aside, checked, most_levels)
     names_in_other = {}
     if second is not None:
         every = range(variable_count(other, second))
-        names_in_other = _screen(second, every, aside, screened, most_levels, taken=frame.columns)
-    transform, usable = None, screened.usable
+        names_in_other = _check_columns(
+            second, every, aside, checked, most_levels, taken=frame.columns
+        )
+    transform, usable = None, checked.usable
     if adjustment is not None and roles is not None:
         transform = adjustment.transform(roles, [frame.iloc[:, key] for key in keys], scoring.seed)
-        usable = _adjusted(screened, transform)
+        usable = _adjusted(checked, transform)
 
     kept = [position for position, name in names.items() if name in usable]
     labels = frame.columns.to_flat_index()[kept]
@@ -124,8 +128,8 @@ def select(
     elif listed is not None:
         space = ListedPairs(*np.searchsorted(kept, listed[np.isin(listed, kept).all(axis=1)].T))
     if needs_pairs and not len(space):
-        raise _nothing_to_score(screened, has_sides=second is not None or bool(targets))
-    screened.warn()
+        raise _nothing_to_score(checked, has_sides=second is not None or bool(targets))
+    checked.warn()
     group_rows: Sequence[np.ndarray | slice]
     groups, group_rows = split_groups(frame, keys) if keys else (None, [slice(None)])
     left_out = {}
@@ -153,10 +157,10 @@ def select(
         space=space if lags is None else at_lags(space, lags, len(labels)),
         groups=groups,
         group_rows=group_rows,
-        skipped=screened.skipped,
+        skipped=checked.skipped,
         left_out=left_out,
         record=record,
-        raw_columns=list(screened.usable.values()),
+        raw_columns=list(checked.usable.values()),
         transform=transform,
         index=frame.index,
     )
@@ -178,14 +182,14 @@ def _excluded_names(
 def _refuse_clashes(
     labels: pd.Index, named: set[int], keys: list[int], aside: Mapping[str, str]
 ) -> None:
-    """A column that is named to be scored can have no other part to play."""
+    """Refuse a column that is named to be scored, and is also a group key or set aside."""
     if clash := named.intersection(keys):
         raise ValueError(
             f"{labels[min(clash)]!r} forms the groups, so it is constant in each and "
             f"cannot also be scored; take it out of {option('by')}, {option('target')} or "
             f"{option('pairs')}."
         )
-    for position in sorted(named) if aside else ():
+    for position in sorted(named):
         if role := aside.get(str(labels[position])):
             raise ValueError(
                 f"{labels[position]!r} is named by {option(role)}, so it cannot also be scored; "
@@ -193,7 +197,7 @@ def _refuse_clashes(
             )
 
 
-def check_room(rows: int, columns: int, bytes_per_cell: int = 8) -> None:
+def check_room_to_encode(rows: int, columns: int, bytes_per_cell: int = 8) -> None:
     """A sparse table may be small, and yet not fit once its columns are encoded."""
     needed = bytes_per_cell * rows * columns
     if needed > _SURELY_FITS and needed > (memory := usable_memory()):
@@ -204,15 +208,15 @@ def check_room(rows: int, columns: int, bytes_per_cell: int = 8) -> None:
         )
 
 
-def _adjusted(screened: Screened, transform: Transform) -> dict[str, Encoded]:
+def _adjusted(checked: CheckedColumns, transform: Transform) -> dict[str, Encoded]:
     """The usable columns after the transform. Those that it cannot take become skipped ones."""
     adjusted = {}
-    for name, column in list(screened.usable.items()):
+    for name, column in list(checked.usable.items()):
         try:
             adjusted[name] = transform.column(column)
         except UnusableColumn as reason:
-            screened.skipped[name] = str(reason)
-            del screened.usable[name]
+            checked.skipped[name] = str(reason)
+            del checked.usable[name]
     return adjusted
 
 
@@ -226,7 +230,7 @@ def _refuse_contradictions(**options: object) -> None:
 
 
 def _listed_pairs(pairs: PairList, finder: Finder) -> np.ndarray:
-    """Positions, one line per pair, sorted and without repeats."""
+    """The two column positions of each pair, sorted and without repeats."""
     form = "pairs must hold pairs of column names, such as [('a', 'b')], or be a result of scan"
     if isinstance(pairs, pd.DataFrame):
         names = pairs[["x", "y"]] if {"x", "y"} <= set(pairs.columns) else pairs
@@ -247,15 +251,15 @@ def _listed_pairs(pairs: PairList, finder: Finder) -> np.ndarray:
     return np.unique(positions, axis=0)
 
 
-def _screen(
+def _check_columns(
     frame: pd.DataFrame,
     positions: Sequence[int],
     aside: Container[str],
-    screened: Screened,
+    checked: CheckedColumns,
     most_levels: MostLevels,
     taken: Iterable[Hashable] = (),
 ) -> dict[int, str]:
-    """Screen these columns, but for those set `aside`, and return the name that each was given."""
+    """Check these columns, except those set `aside`, and return the name that each was given."""
     wanted, used, names = set(positions), set(map(str, taken)), {}
     if 2 * len(wanted) < frame.shape[1]:
         items = ((at, (frame.columns[at], frame.iloc[:, at])) for at in positions)
@@ -263,9 +267,9 @@ def _screen(
         items = (item for item in enumerate(frame.items()) if item[0] in wanted)
     for position, (label, column) in items:
         if (name := str(label)) not in aside:
-            while name in used or name in screened.usable or name in screened.skipped:
+            while name in used or name in checked.usable or name in checked.skipped:
                 name += " (other)"
-            screened.add(name, column, most_levels)
+            checked.add(name, column, most_levels)
             names[position] = name
     return names
 
@@ -277,7 +281,7 @@ def _joined_labels(first: pd.Index, second: pd.Index) -> pd.Index:
     return pd.Index([*first, *second], dtype=object, tupleize_cols=False)
 
 
-def _nothing_to_score(screened: Screened, *, has_sides: bool) -> ValueError:
+def _nothing_to_score(checked: CheckedColumns, *, has_sides: bool) -> ValueError:
     need = "a usable column on each side" if has_sides else "at least two usable columns"
-    skipped = f" Skipped: {screened.reasons()}." if screened.skipped else ""
+    skipped = f" Skipped: {checked.reasons()}." if checked.skipped else ""
     return ValueError(f"There is no pair to score: a scan needs {need}.{skipped}")

@@ -77,12 +77,13 @@ def _stream(
         rows = table.write(draft)
         kept.finish(draft.file, rows)
     else:
-        with rescued(table.write_at_once, output):  # the runs go when this call ends
+        # Without a checkpoint the scored rows are deleted on return, so they get a last chance.
+        with rescued(table.write_at_once, output):
             rows = table.write(draft)
     try:
         publish(draft.file, output)
     except OSError:
-        scratch.spared.add(draft.file)  # if it could not even be moved
+        scratch.spared.add(draft.file)  # the draft may be the only copy of the result
         store.folder.remove("section")
         raise
     return Summary(output, rows, resumed)
@@ -98,7 +99,7 @@ class _StoredResult:
         self._empty = self._frame(0, no_rows(plan.score_names), 1)
 
     def stamp(self) -> str:
-        """Two runs with the same stamp write the same bytes, so one can go on from the other."""
+        """A digest of all that decides the output's bytes. Only a matching draft is resumed."""
         types = list(map(str, self._empty.dtypes))
         writers = [pd.__version__, pa.__version__]
         return digest({"scan": self._store.scan, "attrs": self._attrs, "how": [*types, *writers]})

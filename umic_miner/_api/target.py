@@ -9,7 +9,7 @@ from umic_miner._data import Encoded, UnusableColumn, as_series, encode, encode_
 
 Classes = bool | Literal["auto"]
 
-# Whole numbers name classes when they are few, or when none of them is rare, as large counts are.
+# Whole numbers are classes if they are few, or if none is rare. Counts have rare large values.
 _FEW_VALUES = 20
 _NOT_RARE = 5
 

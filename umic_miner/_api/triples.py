@@ -27,7 +27,7 @@ from umic_miner._messages import listing
 if TYPE_CHECKING:
     from distributed import Client
 
-_RECORDED = ("columns", "exclude", "exclude", "target", "alpha", "min_rows", "top_k", "min_score")
+_RECORDED = ("columns", "exclude", "target", "alpha", "min_rows", "top_k", "min_score")
 
 
 def scan_triples(

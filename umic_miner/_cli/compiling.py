@@ -48,7 +48,7 @@ def run_sample(index: int) -> None:
     from umic_miner._kernels import cache_folder
 
     # Small tables then take the paths that only a long scan would repay.
-    tuning.LANES_FROM_SECONDS = tuning.SCREEN_FROM_SECONDS = tuning.R2_SCREEN_FROM_SECONDS = 0
+    tuning.BOUNDS_FROM_SECONDS = tuning.SCREEN_FROM_SECONDS = tuning.R2_SCREEN_FROM_SECONDS = 0
     with warnings.catch_warnings(), contextlib.redirect_stderr(io.StringIO()):
         warnings.simplefilter("ignore")
         SAMPLES[index]()

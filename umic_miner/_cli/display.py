@@ -1,4 +1,4 @@
-"""Ranked pairs on standard output. `--help` imports this, so whatever loads pandas waits."""
+"""Ranked pairs on standard output. pandas is imported late, so that `--help` stays quick."""
 
 from __future__ import annotations
 
@@ -78,7 +78,7 @@ def _printable_labels(labels: pd.Series) -> object:
 
 
 def _least_needed_scores(pairs: pd.DataFrame) -> list[str]:
-    """The columns that can make way for the names, the first to go first."""
+    """The scores that may be dropped from a narrow table, in the order in which they are."""
     from umic_miner._data import CHANCE_COLUMNS, record_of, score_columns
 
     scores = score_columns(pairs)

@@ -43,7 +43,7 @@ def _chosen_pairs(arguments: argparse.Namespace, table: pd.DataFrame) -> dict[st
     if "other" in arguments:
         options["other"] = tables.read(arguments.other, arguments)
         tables.check_rows_match(table, options["other"])
-    labels = tables.Labels(*options.values(), table)
+    labels = tables.TypedLabels(*options.values(), table)
     if "time" in arguments:
         options["time"] = labels.find(arguments.time)
     for name, typed in tables.given(arguments, _COLUMN_LISTS).items():

@@ -1,4 +1,4 @@
-"""Small calls that between them run every kernel. Each function has few kernels of another's."""
+"""Small calls that between them run every kernel. They share few, so they compile side by side."""
 
 import numpy as np
 import pandas as pd

@@ -102,7 +102,7 @@ def _keys_are_shuffled(first: pd.DataFrame, second: pd.DataFrame) -> bool:
     return keys != others and len(set(keys)) == len(keys) and set(keys) == set(others)
 
 
-class Labels:
+class TypedLabels:
     """The labels of tables, found by their text. The library reports unknown ones."""
 
     def __init__(self, *tables: pd.DataFrame) -> None:

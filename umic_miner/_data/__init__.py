@@ -3,7 +3,11 @@
 from umic_miner._data import spelling
 from umic_miner._data.align import align_rows, aligned_tables
 from umic_miner._data.as_text import as_text
-from umic_miner._data.containers import annotated_matrix, check_room, durations_from_intervals
+from umic_miner._data.containers import (
+    annotated_matrix,
+    check_room_to_load,
+    durations_from_intervals,
+)
 from umic_miner._data.dates import DATE_ORDERS, NotTimes, parse_dates, read_clocks, read_dates
 from umic_miner._data.dependence import LEADING_PAIRS, warn_of_dependence, warn_of_drift
 from umic_miner._data.encode import encode
@@ -16,7 +20,7 @@ from umic_miner._data.frames import (
     has_names,
     variable_count,
 )
-from umic_miner._data.gap_codes import spell_code
+from umic_miner._data.gap_codes import find_gap_codes, spell_code
 from umic_miner._data.groups import split_groups
 from umic_miner._data.labels import Finder, Labels
 from umic_miner._data.ordered import Ordered, order_pair
@@ -33,19 +37,18 @@ from umic_miner._data.schema import (
     result_frame,
     score_columns,
 )
-from umic_miner._data.screen import (
+from umic_miner._data.spelling import MISSING_MARKERS, are_numbers, clashing_units
+from umic_miner._data.text import are_labels, encode_levels
+from umic_miner._data.usable import (
     NOTICED,
+    CheckedColumns,
     MostLevels,
-    Screened,
     check_levels,
-    find_gap_codes,
     oddities,
     warn_if_transposed,
     warn_of_infinities,
     warn_of_notes,
 )
-from umic_miner._data.spelling import MISSING_MARKERS, are_numbers, clashing_units
-from umic_miner._data.text import are_labels, encode_levels
 
 __all__ = [
     "CHANCE_COLUMNS",
@@ -56,6 +59,7 @@ __all__ = [
     "MISSING_MARKERS",
     "NAME_COLUMNS",
     "NOTICED",
+    "CheckedColumns",
     "Encoded",
     "Finder",
     "Kind",
@@ -63,7 +67,6 @@ __all__ = [
     "MostLevels",
     "NotTimes",
     "Ordered",
-    "Screened",
     "UnusableColumn",
     "align_rows",
     "aligned_tables",
@@ -77,7 +80,7 @@ __all__ = [
     "check_levels",
     "check_one_group",
     "check_result",
-    "check_room",
+    "check_room_to_load",
     "check_row_limit",
     "clashing_units",
     "durations_from_intervals",

@@ -63,7 +63,7 @@ def _series_from_dictionary(array: pa.Array | pa.ChunkedArray) -> pd.Series:
     return pa.chunked_array(chunks, kind).to_pandas()
 
 
-def check_room(n_bytes: int, remedy: str) -> None:
+def check_room_to_load(n_bytes: int, remedy: str) -> None:
     """Refuse to load a table unless the system grants room for it and for one copy of it."""
     try:
         np.empty(2 * n_bytes, np.uint8)  # It is never written to, so it costs nothing.
@@ -109,7 +109,7 @@ def frame_from_anndata(data: Any) -> pd.DataFrame:
         )
     matrix = data.X.to_memory() if hasattr(data.X, "to_memory") else data.X
     if not (isinstance(matrix, np.ndarray) or hasattr(matrix, "tocsc")):  # It is still on disk.
-        check_room(matrix.nbytes, "Pass a part of it, as in data[:10_000].to_memory().")
+        check_room_to_load(matrix.nbytes, "Pass a part of it, as in data[:10_000].to_memory().")
     return annotated_matrix(matrix, data.var_names, data.obs)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from umic_miner._data.encoded import Encoded
 from umic_miner._messages import advice, listing, option, warn
 
-Rows = np.ndarray | slice
+Positions = np.ndarray | slice
 
 LEADING_PAIRS = 10
 
@@ -26,7 +26,7 @@ def warn_of_dependence(
     labels: pd.Index,
     columns: Sequence[Encoded],
     index: pd.Index,
-    rows: Rows,
+    rows: Positions,
     leading: np.ndarray,
     *,
     tested: bool,
@@ -70,8 +70,8 @@ def warn_of_drift(
         )
 
 
-def is_autocorrelated(column: Encoded, rows: Rows = _ALL, *, dated: bool = False) -> bool:
-    """Whether each value clearly remembers the one before it.
+def is_autocorrelated(column: Encoded, rows: Positions = _ALL, *, dated: bool = False) -> bool:
+    """Whether each value clearly depends on the one before it.
 
     Neighbours are alike in a sorted table too, but there they scatter independently about a curve.
     Only in a table that is `dated`, with its rows in order of time, is likeness enough.
@@ -82,7 +82,7 @@ def is_autocorrelated(column: Encoded, rows: Rows = _ALL, *, dated: bool = False
     values = values[values == values]
     if len(values) < _FEWEST_ROWS or column.kind in ("nominal", "datetime"):
         return False
-    # Steps that are small against the range, on a scale that outliers cannot stretch.
+    # Von Neumann's ratio of squared steps to variance. On ranks, outliers cannot stretch it.
     ranks = np.searchsorted(np.sort(values), values).astype(float)
     steps = np.diff(ranks)
     luck = 1 / np.sqrt(len(ranks))
@@ -92,17 +92,21 @@ def is_autocorrelated(column: Encoded, rows: Rows = _ALL, *, dated: bool = False
     turns = np.count_nonzero(signs[1:] != signs[:-1]) / len(steps)
     if dated:
         return bool(turns > 0.05)
-    # A sort key, and any curve of it, seldom turns, and moves on as far in each further step.
+    # A sort key, or a curve of it, seldom turns, and its change grows in proportion to the lag.
     if turns < 0.2 or _change(ranks, 12) > 3 * _change(ranks, 3):
         return False
-    # Rows that are listed by maker or by street stay put, and then leap.
+    # In rows that are listed by maker or by street, values stay the same and then jump.
     if np.mean(steps == 0) > 0.3 or np.sqrt(np.mean(steps**2)) > 3 * _change(ranks, 1):
         return False
+    # In a time series the change of a change grows with the lag. In scatter about a curve it does
+    # not.
     near, far, farther = (_change(ranks[lag:] - ranks[:-lag], lag) for lag in (1, 2, 4))
     return bool(far > (1.12 + luck) * near and farther > (1.25 + 2 * luck) * near)
 
 
-def is_dated(labels: pd.Index, columns: Sequence[Encoded], index: pd.Index, rows: Rows) -> bool:
+def is_dated(
+    labels: pd.Index, columns: Sequence[Encoded], index: pd.Index, rows: Positions
+) -> bool:
     """Whether the index or a column has times, in order and mostly at even steps."""
     clocks = [
         column.values
@@ -121,7 +125,7 @@ def is_dated(labels: pd.Index, columns: Sequence[Encoded], index: pd.Index, rows
     return False
 
 
-def repeated_rows(columns: Sequence[Encoded], rows: Rows = _ALL) -> int:
+def repeated_rows(columns: Sequence[Encoded], rows: Positions = _ALL) -> int:
     """How many rows repeat an earlier one, if many do and few values do not explain it; else 0."""
     keys, codes = np.zeros(len(columns[0].values[rows]), np.int64), []
     for column in columns[:: -(-len(columns) // _COLUMNS_LOOKED_AT)]:
@@ -141,24 +145,25 @@ def repeated_rows(columns: Sequence[Encoded], rows: Rows = _ALL) -> int:
 
 
 def _autocorrelated(
-    columns: Sequence[Encoded], rows: Rows, leading: np.ndarray, tested: bool, dated: bool
+    columns: Sequence[Encoded], rows: Positions, leading: np.ndarray, tested: bool, dated: bool
 ) -> list[int]:
     """The numbers of some autocorrelated columns, if they bear on the result."""
-    remembers = functools.cache(lambda at: is_autocorrelated(columns[at], rows, dated=dated))
-    affected = [remembers(x) and remembers(y) for x, y in leading.tolist()]
+    is_series = functools.cache(lambda at: is_autocorrelated(columns[at], rows, dated=dated))
+    affected = [is_series(x) and is_series(y) for x, y in leading.tolist()]
     leads = any(affected[:1]) or sum(affected) >= 3
     if not (leads or tested):
         return []
     sample = range(0, len(columns), -(-len(columns) // _COLUMNS_LOOKED_AT))
-    found = [at for at in dict.fromkeys([*leading.ravel().tolist(), *sample]) if remembers(at)]
-    # Among thousands of short columns, some look the part by chance.
+    found = [at for at in dict.fromkeys([*leading.ravel().tolist(), *sample]) if is_series(at)]
+    # Among thousands of short columns, some look autocorrelated by chance.
     is_sure = dated or len(columns[0].values[rows]) >= _SURE_FROM
     least_share = 0.25 if not is_sure else 0 if leads else 0.1
-    is_common = sum(map(remembers, sample)) >= least_share * len(sample)
+    is_common = sum(map(is_series, sample)) >= least_share * len(sample)
     return found if len(found) >= 2 and is_common else []
 
 
 def _drifts(column: Encoded, rows: np.ndarray, series: np.ndarray) -> bool:
+    """Whether a column is nearly a random walk, or mostly a trend, within its series."""
     known = ~np.isnan(column.values[rows])
     if column.kind == "nominal" or np.count_nonzero(known) < _FEWEST_ROWS / 2:
         return False
@@ -170,7 +175,8 @@ def _drifts(column: Encoded, rows: np.ndarray, series: np.ndarray) -> bool:
     )
     if not (variation := ranks @ ranks):
         return False
-    forgotten = (np.diff(ranks)[np.diff(series) == 0] ** 2).sum() / (2 * variation)  # in a step
+    # One less the autocorrelation at a lag of one.
+    forgotten = (np.diff(ranks)[np.diff(series) == 0] ** 2).sum() / (2 * variation)
     trend = np.bincount(series, ranks * clock) ** 2 / np.maximum(np.bincount(series, clock**2), 1)
     return bool(forgotten < min(0.1, 13 / sizes.mean()) or trend.sum() > 0.6 * variation)
 

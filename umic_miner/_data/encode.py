@@ -23,7 +23,7 @@ from umic_miner._data.times import encode_date_objects, encode_duration_objects,
 _COMPLEX = "it holds complex numbers; take their magnitude, or their real and imaginary parts"
 
 # The first match counts: NumPy's durations are integers too, and text is a collection.
-_FAMILIES: dict[str, type | tuple[type, ...]] = {
+_CELL_KINDS: dict[str, type | tuple[type, ...]] = {
     "durations": (datetime.timedelta, np.timedelta64, datetime.time),
     "dates": (datetime.date, np.datetime64),
     "periods": pd.Period,
@@ -93,18 +93,18 @@ def _encode_categorical(column: pd.Series) -> Encoded:
 def _encode_cells(cells: np.ndarray) -> Encoded:
     """Encode Python objects by what they turn out to be."""
     present = ~pd.isna(cells)
-    families = {_family(cell_type): cell_type for cell_type in set(map(type, cells[present]))}
-    if "complex" in families:
+    kinds = {_kind_of_cell(cell_type): cell_type for cell_type in set(map(type, cells[present]))}
+    if "complex" in kinds:
         raise UnusableColumn(_COMPLEX)
-    if "collections" in families:
+    if "collections" in kinds:
         raise UnusableColumn(
-            f"its cells are collections ({families['collections'].__name__}), not single values; "
+            f"its cells are collections ({kinds['collections'].__name__}), not single values; "
             "give each part a column of its own"
         )
-    if families.keys() <= {"numbers"}:
+    if kinds.keys() <= {"numbers"}:
         return encode_objects(cells.tolist(), present)
-    if families.keys() & {"dates", "durations", "periods"}:
-        return _encode_time_cells(cells, present, sorted(families))
+    if kinds.keys() & {"dates", "durations", "periods"}:
+        return _encode_time_cells(cells, present, sorted(kinds))
     try:
         codes, levels = pd.factorize(cells)
     except TypeError as error:
@@ -112,22 +112,22 @@ def _encode_cells(cells: np.ndarray) -> Encoded:
     return encode_text(codes, pd.Index(levels, dtype=object))
 
 
-def _encode_time_cells(cells: np.ndarray, present: np.ndarray, families: list[str]) -> Encoded:
-    if len(families) > 1:
+def _encode_time_cells(cells: np.ndarray, present: np.ndarray, kinds: list[str]) -> Encoded:
+    if len(kinds) > 1:
         raise UnusableColumn(
-            f"it mixes {' and '.join(families)}; convert it with pd.to_datetime or pd.to_timedelta"
+            f"it mixes {' and '.join(kinds)}; convert it with pd.to_datetime or pd.to_timedelta"
         )
     try:
-        if families == ["durations"]:
+        if kinds == ["durations"]:
             return encode_duration_objects(cells, present)
-        if families == ["periods"]:
+        if kinds == ["periods"]:
             cells = np.array([getattr(cell, "start_time", None) for cell in cells], dtype=object)
         return encode_date_objects(cells, present)
     except (OverflowError, pd.errors.OutOfBoundsDatetime, pd.errors.OutOfBoundsTimedelta) as error:
         raise UnusableColumn(
-            f"its {families[0]} are beyond the range of pandas; convert them to numbers"
+            f"its {kinds[0]} are beyond the range of pandas; convert them to numbers"
         ) from error
 
 
-def _family(cell_type: type) -> str:
-    return next(name for name, members in _FAMILIES.items() if issubclass(cell_type, members))
+def _kind_of_cell(cell_type: type) -> str:
+    return next(name for name, members in _CELL_KINDS.items() if issubclass(cell_type, members))

@@ -19,7 +19,7 @@ Kind = Literal["number", "datetime", "duration", "ordered", "nominal"]
 
 # float64 holds every integer up to here.
 _LARGEST_EXACT = 2**53
-# Values this many times larger than their range spend too much of float64 on what they share.
+# Values this many times larger than their range leave float64 too few digits for their differences.
 _CROWDED = 2**20
 
 

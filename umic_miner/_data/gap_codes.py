@@ -1,17 +1,51 @@
-"""Telling a number that stands for a gap, such as -9999, from an honest extreme."""
+"""Telling a number that stands for a gap, such as -9999, from a real extreme."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Hashable, Mapping
+from typing import TypeVar
 
 import numpy as np
 
-# What people and programs write for a gap: runs of one digit, as in 99, 998, 888 and 999.9, and
-# the limits of loggers and of integer types.
+Name = TypeVar("Name", bound=Hashable)
+
+# The usual codes for a gap: runs of one digit, as in 99, 998, 888 and 999.9, and the limits of
+# loggers and of integer types.
 _USUAL_CODE = re.compile(r"9+[0-8]?|[67]999|6{3,}|7{2,}|8{2,}|255|3276[78]|65535|214748364[78]")
 _MOST_CODES = 4  # at each end; surveys tell "refused" from "not asked" and "does not know"
-# Any other value must lie this many spans of the rest away: the second number, if they are few
-# enough to be doses. Tenfold doses leave a gap of nine.
-_FAR, _FARTHER = 4, 10
+# A value that is no usual code must lie this many ranges of the other values away from them.
+_FAR = 4
+# The same if the other values are few enough to be doses. Tenfold doses leave a gap of nine ranges.
+_FARTHER = 10
+
+_CELLS_AT_ONCE = 2**16
+
+
+def find_gap_codes(columns: Mapping[Name, np.ndarray]) -> dict[Name, list[float]]:
+    """The gap codes of each column that has any, from numeric arrays of one length.
+
+    A code that is evident in one column needs less evidence in the others.
+    """
+    names, arrays = list(columns), list(columns.values())
+    if not arrays or not len(arrays[0]):
+        return {}
+    step = max(_CELLS_AT_ONCE // len(arrays[0]), 1)
+    parts = [_ends(np.array(arrays[at : at + step], float)) for at in range(0, len(arrays), step)]
+    ends, suspect = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
+    suspects = (
+        arrays[at] for at in np.flatnonzero(suspect) if _stands_out(arrays[at], ends[:, at])
+    )
+    known = {code for values in suspects for code in gap_codes(values)}
+    if not known:
+        return {}
+    holders = np.flatnonzero(np.isin(ends, list(known)).any(axis=0))
+    return {names[at]: codes for at in holders if (codes := gap_codes(arrays[at], known))}
+
+
+def _ends(block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The ends of each column of a (columns, rows) block, and whether one is repeated and not 0."""
+    ends = np.array([np.fmin.reduce(block, axis=1), np.fmax.reduce(block, axis=1)])
+    repeated = np.count_nonzero(block == ends[:, :, None], axis=2) > 1
+    return ends, (repeated & (ends != 0)).any(axis=0)
 
 
 def gap_codes(values: np.ndarray, known: Collection[float] = ()) -> list[float]:
@@ -30,8 +64,8 @@ def gap_codes(values: np.ndarray, known: Collection[float] = ()) -> list[float]:
     return sorted(codes)
 
 
-def stands_out(values: np.ndarray, ends: np.ndarray) -> bool:
-    """Whether a column's ends are worth sorting it for, judging by a sample of the rest."""
+def _stands_out(values: np.ndarray, ends: np.ndarray) -> bool:
+    """Whether a column's least and greatest values may be codes. It spares most columns a sort."""
     least, greatest = ends.tolist()
     if _looks_like_code(least) or _looks_like_code(greatest):
         return True
@@ -53,7 +87,7 @@ def _are_codes(
     wrong_sign = codes[0] < 0 <= min(edge, other_edge)
     if 0 in codes or not (gap >= 0.75 * span or wrong_sign):
         return False
-    # Neighbouring codes, such as 98 and 99, vouch for each other.
+    # Neighbouring codes, such as 98 and 99, count together.
     times = int(repeats[[abs(code - codes[0]) < 4 for code in codes]].sum())
     others = int(counts.sum())
     if all(code in known for code in codes):
@@ -82,7 +116,7 @@ def _are_codes(
 
 
 def _least_gap(rest: np.ndarray, counts: np.ndarray) -> float:
-    """How many spans of the rest a value must lie beyond them, not to be taken for their tail."""
+    """How many ranges of the rest a value must lie beyond them, not to be taken for their tail."""
     total = counts.sum()
     if total >= 20 and counts[-1] >= max(4, total / 20):  # a scale, which ends abruptly
         return 0.75

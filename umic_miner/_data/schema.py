@@ -1,12 +1,12 @@
 """The schema of a result: its key columns, and what its `attrs` record."""
 
+import copy
 import operator
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from umic_miner._data.record import Record
 from umic_miner._messages import option, suggestion
 from umic_miner._version import __version__
 
@@ -18,6 +18,9 @@ LIST_COLUMNS = ("given",)  # each cell is a list of names
 CHANCE_COLUMNS = ("p_value", "q_value")
 
 _RECORD = "umic_miner"
+
+_MOST_COPIED = 1_000  # entries of one list or dict
+_ATOMS = frozenset({str, int, float, bool, type(None)})
 
 
 def result_frame(columns: Mapping[str, Any]) -> pd.DataFrame:
@@ -42,7 +45,7 @@ def result_attrs(
         **more,
     }
     many = len(skipped) + sum(map(operator.length_hint, options.values())) > 50
-    return {_RECORD: Record(record) if many else record}
+    return {_RECORD: _SharingDict(record) if many else record}
 
 
 def record_of(result: pd.DataFrame) -> Mapping[str, Any]:
@@ -78,3 +81,32 @@ def check_one_group(pairs: pd.DataFrame, view: str) -> None:
             f"The table has several groups, and a {view} shows one. "
             "Choose it with pairs[pairs['group'] == ...]."
         )
+
+
+class _SharingDict(dict[str, Any]):
+    """A dict of JSON's types, whose copies share its long lists of names.
+
+    pandas makes a deep copy of `attrs` at every operation, and for each row of `iterrows`.
+    """
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "_SharingDict":
+        return _SharingDict({key: _copied(value, memo) for key, value in self.items()})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds a plain dict, so it loads with any release of ours, or with none."""
+        return dict, (dict(self),)
+
+
+def _copied(value: Any, memo: dict[int, Any]) -> Any:
+    kind = type(value)
+    if kind in _ATOMS:
+        return value
+    if kind not in (dict, list):
+        return copy.deepcopy(value, memo)
+    if len(value) > _MOST_COPIED:
+        return value
+    if _ATOMS.issuperset(map(type, value.values() if kind is dict else value)):
+        return value.copy()
+    if kind is dict:
+        return {key: _copied(entry, memo) for key, entry in value.items()}
+    return [_copied(entry, memo) for entry in value]

@@ -2,6 +2,7 @@
 
 from umic_miner._engine import tuning
 from umic_miner._engine.machine import usable_cores, usable_memory
+from umic_miner._engine.plan import Plan
 from umic_miner._engine.progress import compile_notice, progress_bar
 from umic_miner._engine.ranking import QValues, Rows, Tally, no_rows, q_values_of
 from umic_miner._engine.resources import TooLarge, check_working_memory, in_bytes, warn_if_long
@@ -22,7 +23,7 @@ from umic_miner._engine.spaces import (
     target_triples,
 )
 from umic_miner._engine.spans import Result, Span, run_spans
-from umic_miner._engine.tasks import TOO_FEW_ROWS, Plan
+from umic_miner._engine.tasks import TOO_FEW_ROWS
 from umic_miner._engine.threads import interruptibly, read_ahead
 
 __all__ = [

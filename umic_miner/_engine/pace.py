@@ -1,11 +1,12 @@
-"""The measured pace of a scan with a cutoff, which the data can change a hundredfold."""
+"""The measured speed of a scan with a cutoff. It depends on the data, by a factor of up to 100."""
 
 from collections.abc import Callable
 
 from umic_miner._engine import tuning
+from umic_miner._engine.plan import Plan
 from umic_miner._engine.resources import duration
 from umic_miner._engine.spans import Span
-from umic_miner._engine.tasks import Piece, Plan
+from umic_miner._engine.tasks import Piece
 from umic_miner._messages import option, warn
 
 _MEMORY = 0.7  # the weight that the pieces so far keep when another arrives

@@ -35,7 +35,7 @@ def no_rows(names: Sequence[str]) -> Rows:
     return Rows(np.empty(0, np.int64), np.empty(0, np.int64), {name: np.empty(0) for name in names})
 
 
-def joined(parts: Sequence[Rows]) -> Rows:
+def concatenated(parts: Sequence[Rows]) -> Rows:
     return Rows(
         np.concatenate([part.numbers for part in parts]),
         np.concatenate([part.n for part in parts]),
@@ -51,10 +51,10 @@ def ranked(rows: Rows, rank_by: str, top_k: int | None = None) -> Rows:
 
 
 def ranked_together(parts: Sequence[Rows], rank_by: str, top_k: int | None = None) -> Rows:
-    """`ranked(joined(parts))`, quicker and leaner where the parts are ranked and do not overlap."""
+    """`ranked(concatenated(parts))`, but quicker if the parts are ranked and do not overlap."""
     filled = sorted((part for part in parts if len(part)), key=lambda part: part.numbers[0])
     if not filled or any(a.numbers.max() > b.numbers.min() for a, b in itertools.pairwise(filled)):
-        return ranked(joined(parts), rank_by, top_k)
+        return ranked(concatenated(parts), rank_by, top_k)
     # A stable sort keeps ties in the order of their numbers, and only has to merge the runs.
     buffer = np.concatenate([-part.key(rank_by) for part in filled])
     order = buffer.argsort(kind="stable")[:top_k]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from umic_miner._data import check_row_limit
 from umic_miner._engine import tuning
 from umic_miner._engine.machine import usable_memory
-from umic_miner._engine.tasks import Plan
+from umic_miner._engine.plan import Plan
 from umic_miner._kernels import AUTO, largest_budget
 from umic_miner._measures import BYTES_PER_CELL, Size, passes, seconds_per_pair, with_needs
 from umic_miner._messages import advice, counted, option, warn
@@ -49,11 +49,12 @@ def check_working_memory(measures: Sequence[str], size: Size, columns: int, thre
     needed = columns * (BYTES_PER_CELL + 16) * size.points + shared + threads * per_thread
     if needed > (memory := usable_memory()):
         uses_c = WorkingMemory.of(measures, size._replace(c=1), 0, 1).per_thread < per_thread
+        smaller_c = f"a smaller {option('c')}, " if uses_c else ""
         raise TooLarge(
             f"Scoring {columns:,} columns of {size.points:,} rows on grids of up to "
             f"{size.budget:,} cells needs about {in_bytes(needed)} of memory, and there is "
             f"{in_bytes(memory)}. Use {option('alpha', 'auto')} or a smaller {option('alpha')}, "
-            f"{('a smaller ' + option('c') + ', ') * uses_c}fewer columns or rows, or a lower "
+            f"{smaller_c}fewer columns or rows, or a lower "
             f"{option('n_jobs')}.",
             needed,
             memory,

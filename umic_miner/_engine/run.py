@@ -12,10 +12,11 @@ import numpy as np
 
 from umic_miner._engine import tuning
 from umic_miner._engine.pace import Pace
+from umic_miner._engine.plan import Plan
 from umic_miner._engine.progress import compile_notice, progress_bar
 from umic_miner._engine.sinks import Sink
 from umic_miner._engine.spans import Runner, Span, run_spans
-from umic_miner._engine.tasks import Piece, Plan, SpanTask
+from umic_miner._engine.tasks import Piece, SpanTask
 from umic_miner._engine.threads import Threads
 from umic_miner._engine.top_k import first_threshold
 from umic_miner._measures import PermutationTest, Test

@@ -5,10 +5,11 @@ from typing import Protocol
 
 import numpy as np
 
+from umic_miner._engine.plan import Plan
 from umic_miner._engine.ranking import Ranking, Tally
 from umic_miner._engine.resources import check_result_memory
 from umic_miner._engine.spans import Span
-from umic_miner._engine.tasks import Piece, Plan
+from umic_miner._engine.tasks import Piece
 
 
 class Sink(Protocol):
@@ -50,7 +51,7 @@ class InMemory:
 
 
 class InOrder:
-    """One line of scores for each measure, in the order of the pairs; 0 for a pair left out."""
+    """Scores as an array of (measures, pairs), in the order of the pairs; 0 for one left out."""
 
     def __init__(self, plan: Plan) -> None:
         self._measures = plan.measures

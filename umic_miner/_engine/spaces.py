@@ -15,11 +15,11 @@ class AllPairs:
         return self.columns * (self.columns - 1) // 2
 
     def take(self, numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        # Counted from the end, the pairs of each x start at a triangular number.
+        # Counted from the end, the x with k later xs has its pairs from k (k + 1) / 2 on.
         back = len(self) - 1 - numbers
-        line = ((np.sqrt(8.0 * back + 1) - 1) / 2).astype(np.int64)
-        line -= line * (line + 1) // 2 > back
-        return self.columns - 2 - line, self.columns - 1 - (back - line * (line + 1) // 2)
+        later = ((np.sqrt(8.0 * back + 1) - 1) / 2).astype(np.int64)
+        later -= later * (later + 1) // 2 > back  # the root may have been rounded up
+        return self.columns - 2 - later, self.columns - 1 - (back - later * (later + 1) // 2)
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ class Threads:
 
 
 def _next_in(finished: "queue.SimpleQueue[Future[Result]]") -> Future[Result]:
-    """Wait in short spells, since an endless wait cannot be interrupted on every platform.
+    """Wait a short time at once, since an endless wait cannot be interrupted on every platform.
 
     The loop needs a function of its own: CPython 3.11 raises an interrupt that it sees at a
     `continue` outside the `try` that the loop opens, and would skip the caller's `finally`.

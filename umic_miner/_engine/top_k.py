@@ -10,10 +10,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from umic_miner._engine.plan import Plan
 from umic_miner._engine.ranking import Ranking, Rows, ranked
 from umic_miner._engine.spans import Runner, Span, run_spans
-from umic_miner._engine.tasks import Plan, best_rows, usable_pairs
-from umic_miner._measures import lanes, seconds_per_pair
+from umic_miner._engine.tasks import best_rows, usable_pairs
+from umic_miner._measures import mic_bounds, seconds_per_pair
 
 _LEAST_SAVING = 8
 _PROMISING = 3  # pairs to score for each of the top k
@@ -34,11 +35,11 @@ def first_threshold(plan: Plan, group: int, runner: Runner, limit: float = math.
     fine, exact = (seconds_per_pair([name], context.size) for name in (_FINE_HINT, "mic"))
     if plan.top_k * exact > work:
         return threshold
-    if plan.uses_lanes(context):
-        coarse = lanes.hint_seconds(context.size)
+    if plan.uses_bounds(context):
+        coarse = mic_bounds.hint_seconds(context.size)
         span = Span(group, 0, int(min(len(plan.space), work / coarse)))
         threshold = _from_hint(plan, span, runner, _coarse_hint, coarse)
-        if max(threshold, plan.min_score or 0) > lanes.noise_level(context.size):
+        if max(threshold, plan.min_score or 0) > mic_bounds.noise_level(context.size):
             return threshold
     # The strong pairs, if there are any, may have shapes that quarters cannot see.
     if exact > _LEAST_SAVING * fine and len(plan.space) * fine <= work:
@@ -48,11 +49,9 @@ def first_threshold(plan: Plan, group: int, runner: Runner, limit: float = math.
 
 
 def _from_hint(plan: Plan, whole: Span, runner: Runner, hint: _Hint, seconds: float) -> float:
-    group, hints, exact = (
-        whole.group,
-        Ranking(_by_hint(plan), (_FINE_HINT,)),
-        Ranking(plan, ("mic",)),
-    )
+    """The k-th best MIC among the pairs that a hint ranks highest. It takes `seconds` a pair."""
+    group = whole.group
+    hints, exact = Ranking(_by_hint(plan), (_FINE_HINT,)), Ranking(plan, ("mic",))
     run_spans(
         runner,
         [whole],
@@ -84,7 +83,7 @@ def _coarse_hint(span: Span, threshold: float, plan: Plan, stop: np.ndarray) -> 
     """The information between quarters, which stands in for the fine hint."""
     numbers = np.arange(span.first, span.last)
     xs, ys, *_ = plan.space.take(numbers)
-    bits, shared = lanes.hint(plan.groups[span.group], xs, ys)
+    bits, shared = mic_bounds.hint(plan.groups[span.group], xs, ys)
     chosen = np.flatnonzero((bits > threshold) & (shared >= plan.min_rows))
     rows = Rows(numbers, shared, {_FINE_HINT: bits})[chosen]
     return ranked(rows, _FINE_HINT, _by_hint(plan).top_k)

@@ -3,15 +3,16 @@
 TASK_SECONDS = 0.1  # on threads
 MOST_PAIRS = 2**16  # in a span; it bounds a task's memory
 TAPER = 32  # the last spans are up to this much shorter than the first
-LANES_FROM_SECONDS = 8.0  # of MIC for every pair; a shorter scan would not repay compiling them
-SCREEN_FROM_SECONDS = 5.0  # of the lanes for every pair; likewise, for compiling the screen
-R2_SCREEN_FROM_SECONDS = 2.0  # of r2 for every pair; likewise
+# A scan compiles a faster path only if it would take this long without it.
+BOUNDS_FROM_SECONDS = 8.0  # of MIC for every pair
+SCREEN_FROM_SECONDS = 5.0  # of MIC's bounds for every pair
+R2_SCREEN_FROM_SECONDS = 2.0  # of r2 for every pair
 TILE_SECONDS = 60.0  # the longest that a task may take, so as to fill a tile
 PACE_SECONDS = 3.0  # of work, after which the pace so far is trusted
 LONG_SECONDS = 60.0  # a longer scan warns at its start
 
-# A kill may cost half a minute. The worst comes just before a save: it loses the time since the
-# last one, and the sitting of a task that ended then, which ran one step past its pause.
+# A kill may cost half a minute. The worst comes just before a save. It loses the time since the
+# last save, and the turn of a task that ended then, which may have run one step past its pause.
 SAVE_SECONDS = 5.0
 SECTION_SECONDS = 5.0  # of writing the output
 PAUSE_SECONDS = 8.0  # above the length of a cluster's tasks, so that few are paused

@@ -23,18 +23,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from umic_miner._counts import mid_ranks
 from umic_miner._data import Encoded
 from umic_miner._engine import q_values_of
 
 # With fewer rows, a correlation has no variance to estimate.
 FEWEST_ROWS = 4
-# Influence has heavier tails than normal data, so each row says less about its variance.
+# The degrees of freedom that a row gives the variance. Influence has heavier tails than normal.
 FREEDOM_PER_ROW = 0.5
 # The size of a working array. It bounds the memory, and keeps the work in the processor's cache.
 BLOCK_CELLS = 2**18
 # A block of long columns may be larger, since a product of a few columns at a time is slow.
 BLOCK_RANKS = 2**22
-# Z-scores are counted in steps, to find the least that can be significant without holding them.
+# Z-scores are counted in these bins, to find the significant ones without holding them all.
 _Z_STEPS = np.arange(0, 40, 1 / 64)
 
 
@@ -115,7 +116,7 @@ def _doubled_ranks(columns: Sequence[Encoded], rows: np.ndarray) -> np.ndarray:
         present = ~np.isnan(column.values[rows])
         keys = column.sort_keys[rows[present]]
         _, levels, counts = np.unique(keys, return_inverse=True, return_counts=True)
-        own[present] = (2 * counts.cumsum() - counts + 1)[levels]
+        own[present] = (2 * mid_ranks(counts) + 1)[levels]
     return ranks
 
 
@@ -137,7 +138,7 @@ def _blocks(ranks: list[np.ndarray], is_target: np.ndarray | None) -> Iterator[_
 def _screen(
     ranks: list[np.ndarray], block: _Block, min_rows: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The columns of a block's measurable pairs, and their z-scores by the normal variance."""
+    """The x and y of a block's measurable pairs, and their z-scores by the normal variance."""
     measured = [_all_correlations(group[block.x], group[block.y], min_rows) for group in ranks]
     spearman, rows = map(np.array, zip(*measured, strict=True))
     x, y = np.repeat(block.x, len(block.y)), np.tile(block.y, len(block.x))
@@ -149,7 +150,9 @@ def _screen(
 
 
 def _all_correlations(x: np.ndarray, y: np.ndarray, min_rows: int) -> tuple[np.ndarray, np.ndarray]:
-    """The correlation of every row of x with every row of y, and the rows that they share.
+    """The correlation of every column in x with every column in y, and their shared rows.
+
+    Both are arrays of (columns, rows).
 
     The ranks are those of whole columns, so with gaps this is only close to Spearman's.
     """
@@ -172,7 +175,7 @@ def _all_correlations(x: np.ndarray, y: np.ndarray, min_rows: int) -> tuple[np.n
 
 
 class _Comparison:
-    """Each group against the rest. Arrays are groups by pairs; a group with no rows sits out."""
+    """Each group against the rest. Arrays are (groups, pairs). Groups with 0 rows are ignored."""
 
     def __init__(self, spearman: np.ndarray, rows: np.ndarray) -> None:
         self._spearman, self._weight = spearman, np.maximum(rows - 1, 0)
@@ -181,7 +184,7 @@ class _Comparison:
         self.elsewhere = _others(self._weight * spearman) / self._rest
 
     def normal_z(self) -> np.ndarray:
-        """Z-scores by the variance of normal data, or -1 for a group that sits out."""
+        """Z-scores by the variance of normal data, or -1 for a group that is ignored."""
         z = self._standardised(self._variance((1 - self._mean(self._spearman) ** 2) ** 2))
         return np.where(self._compared, z, -1.0)
 
@@ -233,7 +236,7 @@ def _confirmed(ranks: list[np.ndarray], block: _Block, min_rows: int, least: flo
     spearman, rows, per_row = np.stack(measured, axis=1)
     comparison = _Comparison(spearman, rows)
     z = np.minimum(comparison.normal_z(), comparison.robust_z(per_row))
-    # Two groups differ from each other by the same amount.
+    # Two groups have the same z-score, so the one with the stronger link is named.
     of_two = np.count_nonzero(rows, axis=0) == 2
     group = np.where(of_two & (rows > 0), np.abs(spearman), z).argmax(axis=0)
     named = group, np.arange(len(x))
@@ -261,7 +264,8 @@ def _paired_correlations(
         influence += u.through_ranks(v.scores - spearman * u.scores)
         influence += v.through_ranks(u.scores - spearman * v.scores)
         per_row = (influence**2 * shared).sum(axis=1, keepdims=True) / np.maximum(rows - 3, 1)
-        # A correlation that rests on k rows moves in steps of about 1/k, which influence misses.
+        # A correlation that rests on k rows moves in steps of about 1/k. The influence function is
+        # a derivative and misses those, so their variance is added.
         varying = np.minimum(u.varying, v.varying)
         per_row += rows / np.maximum(varying, 1) ** 2
         usable = (u.rows >= min_rows) & (varying > 0)
@@ -280,7 +284,7 @@ class _Ranked:
         self.rows = counts.sum(axis=1, keepdims=True)
         # The rows that do not hold the commonest value.
         self.varying = self.rows - counts.max(axis=1, keepdims=True)
-        centred = counts.cumsum(axis=1) - counts / 2 - self.rows / 2
+        centred = mid_ranks(counts) - self.rows / 2
         squares = (counts * centred**2).sum(axis=1, keepdims=True)
         self._spread = np.sqrt(np.where(squares > 0, squares / np.maximum(self.rows, 1), 1))
         self.scores = (centred / self._spread).take(self._levels) * shared

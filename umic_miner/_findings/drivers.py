@@ -32,9 +32,12 @@ def find_drivers(
 ) -> tuple[list[Explained], Network]:
     """A model of each target on the other columns.
 
-    Left out are a target's twins, which are leaks; the columns that only `repeats` of rows link
-    to the target; and twins whose representative stands in for them. A run of near-twins stays in,
-    since the channels of a spectrum can explain much by their differences.
+    Three kinds of column are left out:
+
+    - a target's twins, which are leaks;
+    - the columns that only `repeats` of rows link to the target;
+    - other twins, since their representative stands in for them. Several inexact twins of one
+      column stay in, since the channels of a spectrum can explain much by their differences.
     """
     leaks = [twin.column for twin in twins if twin.representative in scored.targets]
     near = Counter(twin.representative for twin in twins if not twin.is_exact)
@@ -64,6 +67,7 @@ def find_drivers(
 
 
 def _drivers_in(model: TargetModel, variables: Variables) -> tuple[int, ...]:
+    """The variables in a model's entries, in order, without the controls."""
     ends = (one for entry in model.entries for one in (entry.column, entry.partner))
     return tuple(
         one for one in dict.fromkeys(ends) if one is not None and one not in variables.fixed
@@ -77,6 +81,7 @@ def _explained(
     model: TargetModel,
     leaks: list[int],
 ) -> Explained:
+    """A target's model as records, with labels in place of variables."""
     inside = _drivers_in(model, variables)
     effects = Effects(variables, predictors, model)
     taken = [*scored.targets, *leaks, *variables.columns[list(inside)]]
@@ -141,13 +146,15 @@ def notes_on_drivers(variables: Variables, targets: Collection[Explained]) -> It
 
 
 def notes_on_leaking_gaps(scored: Scored) -> Iterator[Note]:
-    """The columns whose gaps alone give a target away, as a fee that only stayers pay."""
+    """Notes on columns whose gaps give a target away, as a fee that only members have does."""
     columns = {**dict(zip(scored.labels, scored.raw_columns, strict=True)), **scored.constants}
     for target in scored.targets:
         columns.pop(scored.labels[target], None)
     gaps = {label: np.isnan(column.values) for label, column in columns.items()}
     flags = {label: Encoded(1.0 * missing) for label, missing in gaps.items() if missing.any()}
-    for target in scored.targets if flags else ():
+    if not flags:
+        return
+    for target in scored.targets:
         space = ListedPairs(np.zeros(len(flags), np.int64), np.arange(1, len(flags) + 1))
         every = [scored.raw_columns[target], *flags.values()]
         scores = scored.scorer(every, space, ["r2_x", "evidence"])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from umic_miner._counts import mid_ranks
 from umic_miner._data import Encoded, as_text, in_order_of_labels
 from umic_miner._findings import thresholds
 from umic_miner._findings.records import Effect, Interplay
@@ -22,8 +23,8 @@ from umic_miner._model import (
 
 _THIRDS = {2: ("low", "high"), 3: ("low", "middling", "high")}
 _FEWEST_QUOTED_ROWS = 10
-_NEARLY_ALL = 0.9  # of a number's effect; if its two ends show so much, they are quoted
-_MOST_MOVED = 0.1
+_NEARLY_ALL = 0.9  # a number's two ends are quoted if they span this share of its effect
+_MOST_MOVED = 0.1  # the most that adjusting may move a raw rate of 0 or 1 without extrapolating
 _CLEARLY = 2  # standard errors by which both differences must show, for a reversal
 _SKEWED = 1.1  # a mean of so many times the median makes effects multiply rather than add
 
@@ -71,23 +72,13 @@ class Effects:
         )
         is_ordered = column.kind != "nominal"
         first, second = _quoted(adjusted.means, rows, is_ordered)
-        widths = (adjusted.highs - adjusted.lows) / (2 * 1.96)
-        changes = [
+        adjusted_errors = (adjusted.highs - adjusted.lows) / (2 * 1.96)
+        changes = [  # from the first quoted value to the second, in standard errors
             (means[second] - means[first]) / (np.hypot(spread[first], spread[second]) or np.inf)
-            for means, spread in ((adjusted.means, widths), (raw, errors))
+            for means, spread in ((adjusted.means, adjusted_errors), (raw, errors))
         ]
-        quoted_means = np.concatenate([adjusted.means[[first, second]], raw[[first, second]]])
-        values, sample = outcome.values[self._known], self._known[self._variables.rows]
-        is_extrapolated = (
-            share_from_others(self._predictors, self._model.features, variable, sample)
-            > thresholds.ENTANGLED
-        )
-        is_extrapolated |= not all(values.min() <= mean <= values.max() for mean in quoted_means)
-        if outcome.event:  # a group in which the event never or always happens has no other rate
-            is_extrapolated |= any(
-                raw[place] in (0, 1) and abs(adjusted.means[place] - raw[place]) > _MOST_MOVED
-                for place in (first, second)
-            )
+        quoted_adjusted, quoted_raw = adjusted.means[[first, second]], raw[[first, second]]
+        quoted_means = np.concatenate([quoted_adjusted, quoted_raw])
         return Effect(
             column=self._variables.label(variable),
             lag=self._variables.lag(variable),
@@ -103,9 +94,24 @@ class Effects:
             quoted=(first, second),
             reverses=bool(changes[0] * changes[1] < 0 and min(map(abs, changes)) > _CLEARLY),
             is_ratio=outcome.link == "log",
-            is_extrapolated=is_extrapolated,
+            is_extrapolated=self._is_extrapolated(variable, outcome, quoted_adjusted, quoted_raw),
             mean_texts=() if outcome.event else self._spelled(_restored(quoted_means, outcome)),
         )
+
+    def _is_extrapolated(
+        self, variable: int, outcome: _Outcome, adjusted: np.ndarray, raw: np.ndarray
+    ) -> bool:
+        """Whether the adjusted means of the quoted groups describe rows that the table lacks."""
+        sample = self._known[self._variables.rows]
+        share = share_from_others(self._predictors, self._model.features, variable, sample)
+        if share > thresholds.ENTANGLED:
+            return True
+        values = outcome.values[self._known]
+        if not all(values.min() <= mean <= values.max() for mean in [*adjusted, *raw]):
+            return True
+        # A group in which the event never or always happens says nothing of any other rate.
+        is_moved = np.isin(raw, (0, 1)) & (np.abs(adjusted - raw) > _MOST_MOVED)
+        return bool(outcome.event and is_moved.any())
 
     def interplay(self, first: int, second: int) -> Interplay | None:
         """The raw means in up to three groups of each of two variables."""
@@ -154,12 +160,15 @@ class Effects:
         most: int = MOST_LEVELS - 1,
         with_gaps: bool = True,
     ) -> _Groups:
-        """The rows with each level, or between some cuts in a number's ranks."""
+        """The rows with each level. A number with over `most_values` is cut at shares of its ranks.
+
+        Only the `most` largest groups are kept. The gaps may form one more.
+        """
         values, sample = in_order_of_labels(column), self._variables.rows
         rows = np.flatnonzero(self._known & ~np.isnan(values))
         distinct, codes, counts = np.unique(values[rows], return_inverse=True, return_counts=True)
         if column.kind != "nominal" and len(distinct) > most_values:
-            codes = np.searchsorted(cuts, (counts.cumsum() - counts / 2) / len(rows))[codes]
+            codes = np.searchsorted(cuts, mid_ranks(counts) / len(rows))[codes]
         every = np.full(len(values), -1)
         every[rows] = codes
         sizes = np.bincount(every[sample] + 1)[1:]
@@ -170,9 +179,8 @@ class Effects:
         for number, code in enumerate(kept):
             numbers[every == code] = number
             members = np.flatnonzero(every[sample] == code)
-            examples.append(
-                members[values[sample[members]].argsort(kind="stable")[len(members) // 2]]
-            )
+            by_value = members[values[sample[members]].argsort(kind="stable")]
+            examples.append(by_value[len(members) // 2])
         shown = column.in_data_units(column.values[sample[examples]])
         labels, texts = list(shown), as_text(shown)
         gaps = self._known & np.isnan(values)
@@ -183,7 +191,10 @@ class Effects:
         return _Groups(numbers, np.array(examples), labels, texts)
 
     def _outcome(self, groups: np.ndarray) -> _Outcome:
-        """For a target of several levels, the event whose rate differs most between the groups."""
+        """A number itself, or else one event: a level, or an ordered level and those above it.
+
+        Of several unordered levels, it is the one whose rate differs most between the `groups`.
+        """
         target, scale = self._target, self._model.scale
         if scale != "flag" and target.levels is None:
             unit = math.ldexp(1, math.frexp(np.nanmax(np.abs(target.values)))[1] - 1)
@@ -224,7 +235,7 @@ class Effects:
         return tuple(means.tolist())
 
     def _spelled(self, means: np.ndarray) -> tuple[str, ...]:
-        """Each two are spelled so as to differ."""
+        """Means as text. The first two have enough digits to differ, and so have the last two."""
         pairs = (means[first : first + 2] for first in range(0, len(means), 2))
         return tuple(text for pair in pairs for text in spelled_apart(self._target, *pair))
 

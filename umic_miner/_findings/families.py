@@ -23,17 +23,17 @@ import numpy as np
 
 # Two columns that go together are a pair, and are reported as one.
 FEWEST_MEMBERS = 3
-# On a long table nearly every pair is significant. Below this, a link explains about 2% or less.
+# On a long table nearly every pair is significant. A link below this explains about 2% or less.
 LEAST_SIMILARITY = 0.15
-# The tree goes a little further, since only some of the pairs between two shapes are significant.
+# The tree merges down to a lower similarity, since a mean counts insignificant pairs as 0.
 LEAST_TO_MERGE = 0.1
-# A family is not a chain, and a false link or two must not let a column in.
+# The share of the others that a member is linked to. One or two false links must not suffice.
 LEAST_LINKED = 0.4
-# A column that is far looser than the members is related to the family, but is not one of them.
+# A column under this share of the median member's similarity is related, but not a member.
 LEAST_OF_TYPICAL = 0.5
 # A rank correlation below this share of the similarity belongs to a valley, a wave or a ring.
 LEAST_MONOTONE = 0.5
-# Fainter curves link all the items of a survey, since some people favour the extreme answers.
+# Fainter curves are ignored. They link all items of a survey, since some people favour extremes.
 CLEAR_CURVE = 0.2
 # Similarities are rounded to this step. Their sums are then exact, in any order of the columns.
 _STEP = 2.0**-20
@@ -51,7 +51,7 @@ class Family:
 
 
 class _Links:
-    """Each column's partners, one column after another."""
+    """The links of each column, as compressed sparse rows. Each is there in both directions."""
 
     def __init__(
         self, x: np.ndarray, y: np.ndarray, weight: np.ndarray, spearman: np.ndarray, columns: int
@@ -190,8 +190,8 @@ def _joined(small: _Branch, large: _Branch, links: _Links) -> _Branch:
     members = np.concatenate([large.members, small.members])
     places = links.between(small.members, large.members)
     similarity, pairs = links.similarity[places], len(small.members) * len(large.members)
-    # On a short table many real links just miss significance. The more pairs are linked, the
-    # closer the others are taken to be to the weakest link. At 0, they would shatter a family.
+    # On a short table many real links just miss significance, and counting them as 0 would split
+    # a family. Each missing link counts as the weakest one times the root of the share linked.
     linked = len(places) / pairs
     height = (similarity.sum() / pairs + (1 - linked) * linked**0.5 * similarity.min()) ** 2
     joined = _Branch(members, height * len(members))
@@ -237,7 +237,7 @@ def _with_loose_columns(families: list[np.ndarray], links: _Links) -> list[np.nd
     if not families:
         return []
     fitting = [np.flatnonzero(_fit(members, links)[1]) for members in families]
-    # Members fit their own family, so those of other families are counted twice.
+    # A member fits its own family too. So a count of 1 is a member, or a loose column that joins.
     homes = np.bincount(np.concatenate(fitting), minlength=links.columns)
     return [
         np.union1d(members, columns[homes[columns] == 1])
@@ -257,7 +257,7 @@ def _describe(members: np.ndarray, links: _Links) -> Family:
 
 
 def _signs(members: np.ndarray, links: _Links) -> np.ndarray:
-    """Signs by the link to the first member, or failing that by the links to those with a sign."""
+    """Each member's sign, by its link to the first member or else to those that have a sign."""
     signs = np.zeros(len(members), int)
     signs[0] = 1
     unsettled = signs == 0

@@ -21,9 +21,10 @@ MOST_RELATIONSHIPS = 12
 _LONGEST_NAME = 60  # a sentence with two of them fits two lines
 _MOST_ENTRIES = 30  # of a section; no more could fit
 _MOST_FAMILIES, _MOST_TWINS = 12, 6  # lines; more would be a list, not a summary
-_BESIDE_DRIVERS = 4  # pairs, where the drivers have told the story
-_UNSHOWN_NOTES = ("twins", "stand-in", "extrapolation")  # their sections say as much
-_URGENT_NOTES = ("leak", "artefact", "time series", "repeated rows", "screened")
+_BESIDE_DRIVERS = 4  # the most pairs to show under the drivers
+_UNSHOWN_NOTES = ("twins", "stand-in", "extrapolation")  # other sections say the same
+_URGENCY = dict.fromkeys(["leak", "artefact", "time series", "repeated rows", "screened"], 0)
+_URGENCY["limit"] = 2  # the last; other kinds have 1
 
 
 class ScreenSection(NamedTuple):
@@ -53,7 +54,7 @@ class _Draft:
     entries: list[str]  # the most important first
     total: int
     table: str  # of Findings
-    weight: float  # its claim on the lines that there are
+    weight: float  # sections share the lines in proportion to this
     order: list[int] | None = None  # a key for each entry, if they are numbered
     shown: int = 0
 
@@ -116,7 +117,7 @@ def _share_lines(drafts: list[_Draft], room: int) -> None:
 
 
 def _labels(found: "Findings", story: Story | Transcript) -> Iterator[Hashable]:
-    """Those that may be shown, so that their short names differ."""
+    """The labels that may be shown. They are shortened together, so that they stay distinct."""
     yield from found.twins[["column", "representative"]].head(1000).to_numpy().ravel()
     yield from found.families["column"].head(1000)
     yield from found.differences[["x", "y"]].head(_MOST_ENTRIES).to_numpy().ravel()
@@ -149,10 +150,8 @@ def headline(found: "Findings", story: Story) -> str:
     if 2 * story.faint > story.direct:
         parts[-1] += f" ({story.faint:,} explaining under {thresholds.TRIFLE:.0%})"
     if story.indirect:
-        noun = (
-            "" if story.direct else f" {'relationship' if story.indirect == 1 else 'relationships'}"
-        )
-        parts.append(f"{story.indirect:,}{noun} that other columns account for")
+        count = f"{story.indirect:,}" if story.direct else counted(story.indirect, "relationship")
+        parts.append(f"{count} that other columns account for")
     if parts:
         said = [f"In {table}: {joined(parts, len(parts))}."]
         said += [sentences.total_sentence(one) for one in story.targets[:3] if not one.drivers]
@@ -240,11 +239,11 @@ def _twins(twins: pd.DataFrame, name: Namer) -> _Draft:
 
 
 def _notes(notes: pd.DataFrame) -> _Draft:
-    """The first note of each kind that names a column, and the other columns that have one."""
+    """The notes, the most urgent first. Those of one kind on several columns are merged."""
     notes = notes[~notes["kind"].isin(_UNSHOWN_NOTES)]
     entries: list[tuple[int, str]] = []
     for kind, alike in notes.groupby("kind", sort=False):
-        urgency = 0 if kind in _URGENT_NOTES else 2 if kind == "limit" else 1
+        urgency = _URGENCY.get(kind, 1)
         is_whole = alike["column"].isna() | (kind == "leak")
         entries += [(urgency, message) for message in alike["message"][is_whole]]
         if len(named := alike[~is_whole]):

@@ -94,6 +94,7 @@ def _twins_and_formulas(
 def _with_significance(
     scored: Scored, links: pd.DataFrame, twins: Collection[Twin], tests: int, max_q: float
 ) -> pd.DataFrame:
+    """The links with `is_repeat`, and with `is_significant` if they pass even so."""
     level = max_q if max_q < 1 else thresholds.CANDIDATE_CHANCE
     p_values, passes = links["p_value"].to_numpy().copy(), (links["q_value"] <= level).to_numpy()
     doubted = (
@@ -124,9 +125,10 @@ def _in_a_formula(links: pd.DataFrame, formulas: Collection[Formula]) -> np.ndar
 
 
 def _in_order(variables: Variables, links: pd.DataFrame) -> pd.DataFrame:
-    """Direct links, then those that a formula or other columns explain, then what is chance.
+    """Direct links first, then those that a formula or other columns explain, then chance.
 
-    A share is no test, so the doubtful pairs that a lenient `max_q` lets in go by their evidence.
+    Each part is ordered by the share explained. The insignificant pairs that a lenient `max_q`
+    lets in are ordered by their evidence, since their shares are noise.
     """
     is_clear = links["q_value"] <= thresholds.CANDIDATE_CHANCE
     xs, ys = (variables.of(links[side].to_numpy()) for side in "xy")
@@ -145,7 +147,7 @@ def _in_order(variables: Variables, links: pd.DataFrame) -> pd.DataFrame:
 
 
 def _families(scored: Scored, links: pd.DataFrame, max_q: float) -> list[Family]:
-    """A lenient `max_q` lists more pairs, and makes no more of them real."""
+    """The families among the significant links. A lenient `max_q` does not add to them."""
     is_clear = links["q_value"] <= min(max_q, thresholds.CANDIDATE_CHANCE)
     links = links[is_clear & ~links["in_formula"]]
     links = links.sort_values("size", ascending=False).drop_duplicates(["x", "y"])

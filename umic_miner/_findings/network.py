@@ -23,15 +23,18 @@ class Network(NamedTuple):
     """An order of the variables, and the terms of each among those before it."""
 
     places: np.ndarray  # in the order; -1 for a variable that no other describes
-    terms: np.ndarray  # a line for each variable, padded with NO_COLUMN
-    is_tabular: np.ndarray
+    terms: np.ndarray  # (variables, terms), padded with NO_COLUMN
+    is_tabular: np.ndarray  # whether a variable is described by a table of shares
     is_straight: np.ndarray  # whether a variable is a term of others, and only ever as a line
 
     @classmethod
     def of(cls, count: int, order: Sequence[int], choices: Mapping[int, Choice]) -> "Network":
         widest = max((len(choice.columns) for choice in choices.values()), default=0)
         network = cls(
-            np.full(count, -1), np.full((count, widest + 1), NO_COLUMN), *np.zeros((2, count), bool)
+            places=np.full(count, -1),
+            terms=np.full((count, widest + 1), NO_COLUMN),
+            is_tabular=np.zeros(count, bool),
+            is_straight=np.zeros(count, bool),
         )
         network.places[list(order)] = np.arange(len(order))
         for variable, choice in choices.items():
@@ -45,34 +48,43 @@ class Network(NamedTuple):
 
 
 def ends_of(variables: Variables, links: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    """The variables of each link's x and y. The one that leads is a column's past."""
+    """The variables of each link's x and y. With a lag, the leading end is a delayed column."""
     x, y, lag = (links[name].to_numpy(np.int64) for name in ("x", "y", "lag"))
     return variables.of(x, np.maximum(lag, 0)), variables.of(y, np.maximum(-lag, 0))
+
+
+def _candidates(variables: Variables, links: pd.DataFrame) -> dict[int, np.ndarray]:
+    """The best partners of each linked column.
+
+    Columns with many strong links come first, since they are the likeliest to explain others.
+    """
+    xs, ys = ends_of(variables, links)
+    described, partners = np.concatenate([xs, ys]), np.concatenate([ys, xs])
+    # Between numbers, `evidence` is also high where values merely repeat together. So they are
+    # ranked by the bits that a curve saves, and `evidence` only breaks ties.
+    of_curves = -links["n"] / 2 * np.log2(1 - np.minimum(links["r2"], 1 - 1e-6))
+    is_discrete = variables.basis.discrete
+    bits = np.where(is_discrete[xs] & is_discrete[ys], links["evidence"], of_curves)
+    bits = np.tile((bits + 1e-3 * links["evidence"].to_numpy()).round(6), 2)
+    ranked = np.lexsort((partners, -bits, described))
+    ranked = ranked[variables.delays[described[ranked]] == 0]  # nothing describes a column's past
+    nodes, firsts = np.unique(described[ranked], return_index=True)
+    best = [some[: thresholds.CANDIDATES] for some in np.split(ranked, firsts)[1:]]
+    hubs_first = np.argsort([-bits[some].sum() for some in best], kind="stable")
+    return {int(nodes[place]): partners[best[place]] for place in hubs_first}
 
 
 def find_network(scored: Scored, variables: Variables, links: pd.DataFrame) -> Network:
     """Describe each linked column by the others. A wide table's order is not searched for."""
     basis, fixed = variables.basis, variables.fixed
-    xs, ys = ends_of(variables, links)
-    described, partners = np.concatenate([xs, ys]), np.concatenate([ys, xs])
-    # Between numbers, `evidence` is also high where values merely repeat together.
-    of_curves = -links["n"] / 2 * np.log2(1 - np.minimum(links["r2"], 1 - 1e-6))
-    bits = np.where(basis.discrete[xs] & basis.discrete[ys], links["evidence"], of_curves)
-    bits = np.tile((bits + 1e-3 * links["evidence"].to_numpy()).round(6), 2)
-    ranked = np.lexsort((partners, -bits, described))
-    ranked = ranked[variables.delays[described[ranked]] == 0]
-    nodes, firsts = np.unique(described[ranked], return_index=True)
-    best = [some[: thresholds.CANDIDATES] for some in np.split(ranked, firsts)[1:]]
-    # Columns with many strong links come first, since they are the likeliest to explain others.
-    hubs_first = np.argsort([-bits[some].sum() for some in best], kind="stable")
-    candidates = {int(nodes[place]): partners[best[place]] for place in hubs_first}
+    candidates = _candidates(variables, links)
     order = list(candidates)
-
     if len(order) <= thresholds.ORDERED_COLUMNS:
-        is_linked = np.isin(np.arange(len(basis)), described)
         # On fewer rows than columns, the best match for a residual is one by chance.
-        for y, among in candidates.items() if basis.rows >= len(order) else ():
-            candidates[y] = with_hidden_candidates(basis, y, among, fixed, is_linked)
+        if basis.rows >= len(order):
+            is_linked = np.isin(np.arange(len(basis)), ends_of(variables, links))
+            for y, among in candidates.items():
+                candidates[y] = with_hidden_candidates(basis, y, among, fixed, is_linked)
         with scored.progress(len(order), "columns", seconds=0.01 + 2e-6 * basis.rows) as advance:
             return Network.of(len(basis), *search_order(basis, candidates, fixed, advance))
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from umic_miner._counts import mid_ranks
 from umic_miner._findings import thresholds
 from umic_miner._findings.repeats import Coded, coded_columns, distinct_rows
 from umic_miner._findings.scored import Scored
@@ -18,6 +19,7 @@ _MOST_BINS, _MOST_FINE_BINS, _SURFACE_BINS = 48, 128, 8
 _ROWS_PER_FINE_BIN = 8
 _SMOOTH = 0.5  # the correlation of neighbouring means in a wave of six bins a period
 _CLEAR_WIDTHS = 0.4  # the correlation of the distances from the middle that makes a ring or a cross
+_PATTERN_OF_MOVES = {"": "other", "+": "rising", "-": "falling", "+-": "peak", "-+": "valley"}
 
 
 class Shape(NamedTuple):
@@ -51,14 +53,15 @@ def name_patterns(scored: Scored, links: pd.DataFrame, rows: np.ndarray) -> np.n
     spearman, strength = links["spearman"].to_numpy(), links["strength"].to_numpy()
     patterns = np.where(spearman > 0, "rising", "falling").astype(object)
     patterns[strength == 0] = "other"
-    patterns[np.isnan(spearman) | scored.unadjusted[links[["x", "y"]].to_numpy()].any(axis=1)] = (
-        "groups"
-    )
+    has_category = scored.unadjusted[links[["x", "y"]].to_numpy()].any(axis=1)
+    patterns[np.isnan(spearman) | has_category] = "groups"
+    # A link is plainly monotone if its rank correlation is clear, and accounts for most of both
+    # its share explained and its strength.
     shares = np.maximum(links["size"], links["r2"]).to_numpy()
     is_plain = spearman**2 >= thresholds.PLAINLY_MONOTONE * shares
     is_plain &= spearman**2 * links["n"].to_numpy() >= thresholds.TURN_ERRORS**2
     is_plain &= thresholds.UNSEEN_RATIO * spearman**2 >= strength - thresholds.SHAPE_STRENGTH
-    is_plain |= links["reverses"].to_numpy(bool)  # which is a statement about the direction
+    is_plain |= links["reverses"].to_numpy(bool)  # a reversal's sentence needs a direction
     is_unclear = ~is_plain & (strength > 0) & (patterns != "groups")
     is_faint = (shares < thresholds.TRIFLE) & (strength < thresholds.LOOK_STRENGTH)
     patterns[is_unclear & is_faint] = "other"
@@ -71,7 +74,7 @@ def name_patterns(scored: Scored, links: pd.DataFrame, rows: np.ndarray) -> np.n
         return _binned(coded(number, lag), slice(None))
 
     ends = links[["x", "y", "lag"]].to_numpy()
-    unclear = unclear[np.lexsort(ends[unclear].T)]  # which suits the caches
+    unclear = unclear[np.lexsort(ends[unclear].T)]  # by column, so that the caches hit
     with scored.progress(len(unclear), "shapes", seconds=1e-4 + 5e-8 * len(rows)) as advance:
         for index, (x, y, lag) in zip(unclear, ends[unclear].tolist(), strict=True):
             pair = coded(x, 0), coded(y, lag)
@@ -90,7 +93,7 @@ def shape_of(x: Coded, y: Coded, pattern: str | None = None) -> Shape:
 
 
 def _both_binned(x: Coded, y: Coded) -> tuple[_Binned, _Binned] | None:
-    """Rows that repeat count once, or each would pass for a bump in the curve."""
+    """Both columns on their shared rows. Repeated rows count once, or each would be a bump."""
     rows = distinct_rows(x, y)
     if rows is None:
         rows = np.flatnonzero((x.codes >= 0) & (y.codes >= 0))
@@ -120,7 +123,11 @@ def _rows_off_the_mode(column: _Binned) -> int:
 
 
 def _surface(x: _Binned, y: _Binned) -> float:
-    """The largest squared correlation of any two functions of the bins, less what chance gives."""
+    """The largest squared canonical correlation of the bins, less what chance gives.
+
+    This is the maximal correlation of Rényi (1959). Chance is the largest singular value of a
+    random matrix of this shape.
+    """
     points = len(x.ranks)
     bins = min(max(int((points / 5) ** 0.5), 2), _SURFACE_BINS)
     across, up = (_equal_bins(one.ranks + 0.5, bins) for one in (x, y))
@@ -134,50 +141,70 @@ def _surface(x: _Binned, y: _Binned) -> float:
 
 def _shape(x: _Binned, y: _Binned, known: str | None = None) -> Shape:
     """A curve in either direction, or else a change of spread, or else an outline."""
-    curves = _profile(x.bins, y.ranks), _profile(y.bins, x.ranks)
-    of_x, curve = max(enumerate(curves), key=lambda found: found[1].explained)
-    finer = 0.0
-    if curve.explained < 0.5 or not _is_smooth(curve):  # a fast wave averages out in wide bins
-        waves = _profile(x.fine_bins, y.ranks), _profile(y.fine_bins, x.ranks)
-        waves_x, wave = max(enumerate(waves), key=lambda found: found[1].explained)
-        finer = wave.explained
-        is_better = wave.explained > 2 * curve.explained or not _is_smooth(curve)
-        if is_better and wave.explained > thresholds.SHAPE_STRENGTH and _is_smooth(wave):
-            of_x, curve = waves_x, wave
-    spreads = _profile(x.bins, y.widths), _profile(y.bins, x.widths)
-    spreads_x, spread = max(enumerate(spreads), key=lambda found: found[1].explained)
+    x_curves, curve, fine_share = _best_curve(x, y)
+    x_spreads, spread = _better(_profile(x.bins, y.widths), _profile(y.bins, x.widths))
+    pattern = _pattern_of_curve(x, y, curve, spread)
 
-    moves = _moves(curve) if curve.explained > spread.explained / 2 else ""
-    simple = {"": "other", "+": "rising", "-": "falling", "+-": "peak", "-+": "valley"}
-    pattern = simple.get(moves, "wave")
-    if pattern == "wave" and (curve.explained < thresholds.LEAST_WAVE or not _is_smooth(curve)):
-        pattern = "other"
-    spearman = x.ranks @ y.ranks / (np.linalg.norm(x.ranks) * np.linalg.norm(y.ranks) or 1)
-    is_clear = spearman**2 * len(x.ranks) >= thresholds.TURN_ERRORS**2
-    trend = spearman**2 / max(curve.explained, spread.explained, 1e-9) * is_clear
-    if trend >= (thresholds.MOSTLY_MONOTONE if pattern == "other" else thresholds.PLAINLY_MONOTONE):
-        pattern = "rising" if spearman > 0 else "falling"
-    elif len(moves) == 1 and spearman**2 < thresholds.HAS_A_DIRECTION * curve.explained:
-        pattern = "other"  # one end stands out, and the rest has no such trend
-    # With its axes swapped, a funnel looks like a valley. A real valley is hollow between its arms.
-    is_sideways = pattern in ("peak", "valley") and of_x != spreads_x
-    is_spread = spread.explained > finer / 4 and (is_sideways or spread.explained > curve.explained)
-    if is_spread and (pattern == "other" or is_sideways):
-        least = thresholds.FULL_MIDDLE if is_sideways else thresholds.FULL_MIDDLE / 2
-        if _middle_share(spread, (x if spreads_x else y).values) > least:
+    # A funnel with its axes swapped also has the means of a peak or a valley. The two differ in
+    # the middle of their widest part, where a funnel has points and a valley has none.
+    may_be_funnel = pattern in ("peak", "valley") and x_curves != x_spreads
+    is_spread = may_be_funnel or (pattern == "other" and spread.explained > curve.explained)
+    if is_spread and spread.explained > fine_share / 4:
+        least = thresholds.FULL_MIDDLE if may_be_funnel else thresholds.FULL_MIDDLE / 2
+        if _middle_share(spread, (x if x_spreads else y).values) > least:
             pattern = "spread"
 
     pattern = known or pattern
     if pattern == "spread":
-        return Shape(pattern, bool(spreads_x))
+        return Shape(pattern, x_spreads)
     if pattern == "other":
         return Shape(pattern, outline=_outline(x, y))
-    return Shape(pattern, bool(of_x))
+    return Shape(pattern, x_curves)
+
+
+def _better(of_y: _Profile, of_x: _Profile) -> tuple[bool, _Profile]:
+    """Whether the profile of x explains more than that of y, and the one that does."""
+    return (True, of_x) if of_x.explained > of_y.explained else (False, of_y)
+
+
+def _best_curve(x: _Binned, y: _Binned) -> tuple[bool, _Profile, float]:
+    """Whether the best curve is of x; that curve; and what fine bins explain, if tried."""
+    of_x, curve = _better(_profile(x.bins, y.ranks), _profile(y.bins, x.ranks))
+    if curve.explained >= 0.5 and _is_smooth(curve):
+        return of_x, curve, 0.0
+    # A fast wave averages out in wide bins.
+    x_waves, wave = _better(_profile(x.fine_bins, y.ranks), _profile(y.fine_bins, x.ranks))
+    is_better = wave.explained > 2 * curve.explained or not _is_smooth(curve)
+    if is_better and wave.explained > thresholds.SHAPE_STRENGTH and _is_smooth(wave):
+        of_x, curve = x_waves, wave
+    return of_x, curve, wave.explained
+
+
+def _pattern_of_curve(x: _Binned, y: _Binned, curve: _Profile, spread: _Profile) -> str:
+    """The pattern that the curve's turns make, unless a trend accounts for most of the curve."""
+    moves = _moves(curve) if curve.explained > spread.explained / 2 else ""
+    pattern = _PATTERN_OF_MOVES.get(moves, "wave")
+    if pattern == "wave" and (curve.explained < thresholds.LEAST_WAVE or not _is_smooth(curve)):
+        pattern = "other"
+    spearman = _cosine(x.ranks, y.ranks)
+    is_clear = spearman**2 * len(x.ranks) >= thresholds.TURN_ERRORS**2
+    share_of_trend = spearman**2 / max(curve.explained, spread.explained, 1e-9)
+    least = thresholds.MOSTLY_MONOTONE if pattern == "other" else thresholds.PLAINLY_MONOTONE
+    if is_clear and share_of_trend >= least:
+        return "rising" if spearman > 0 else "falling"
+    if len(moves) == 1 and spearman**2 < thresholds.HAS_A_DIRECTION * curve.explained:
+        return "other"  # one end stands out, and the rest has no such trend
+    return pattern
+
+
+def _cosine(first: np.ndarray, second: np.ndarray) -> float:
+    """The correlation of two centred arrays."""
+    return first @ second / (np.linalg.norm(first) * np.linalg.norm(second) or 1)
 
 
 def _outline(x: _Binned, y: _Binned) -> str:
-    """In a ring, one column is extreme where the other is middling. In a cross, both are."""
-    together = x.widths @ y.widths / (np.linalg.norm(x.widths) * np.linalg.norm(y.widths) or 1)
+    """A ring if one column is extreme where the other is middling, and a cross if both are."""
+    together = _cosine(x.widths, y.widths)
     if abs(together) < _CLEAR_WIDTHS:
         return ""
     return "cross" if together > 0 else "ring"
@@ -186,7 +213,7 @@ def _outline(x: _Binned, y: _Binned) -> str:
 def _binned(column: Coded, rows: np.ndarray | slice) -> _Binned:
     ties = column.codes[rows]
     points, counts = len(ties), np.bincount(ties)
-    shares = (counts.cumsum() - counts / 2) / points
+    shares = mid_ranks(counts) / points
     coarse = min(max(round(math.sqrt(points) * 0.8), 3), _MOST_BINS)
     fine = min(max(points // _ROWS_PER_FINE_BIN, coarse), _MOST_FINE_BINS)
     shares = shares[ties]
@@ -196,13 +223,13 @@ def _binned(column: Coded, rows: np.ndarray | slice) -> _Binned:
 
 
 def _equal_bins(shares: np.ndarray, count: int) -> np.ndarray:
-    """Numbered from 0 up, without those that ties leave empty."""
+    """The bin of each share. Bins that ties leave empty are not numbered."""
     bins = (shares * count).astype(np.intp)
     return (np.cumsum(np.bincount(bins) > 0) - 1)[bins]
 
 
 def _profile(bins: np.ndarray, values: np.ndarray) -> _Profile:
-    """`values` have a mean of 0."""
+    """A one-way analysis of variance of `values`, which have a mean of 0."""
     sizes, sums, total = np.bincount(bins), np.bincount(bins, values), float(values @ values)
     means = sums / sizes
     within = max(total - float(sums @ means), 0.0)
@@ -213,7 +240,7 @@ def _profile(bins: np.ndarray, values: np.ndarray) -> _Profile:
 
 
 def _is_smooth(curve: _Profile) -> bool:
-    """Whether each mean is near the last, as in a wave, rather than each value's own."""
+    """Whether neighbouring means are alike, as in a wave. A lookup table's are not."""
     means = curve.means - curve.means.mean()
     return bool(means[1:] @ means[:-1] >= _SMOOTH * (means @ means))
 
@@ -247,7 +274,10 @@ def _large_moves(means: list[float], errors: list[float]) -> str:
 
 
 def _middle_share(spread: _Profile, values: np.ndarray) -> float:
-    """The share of the widest bins' points that is in their middle. A ring or a cross has none."""
+    """Among the bins with most spread, the share of points in the middle third of their range.
+
+    A funnel has many there. A ring or a cross has none.
+    """
     means = np.sort(spread.means)
     wide = np.sort(values[spread.means[spread.bins] >= means[int(0.7 * len(means))]])
     low, high = wide[len(wide) // 10], wide[-1 - len(wide) // 10]

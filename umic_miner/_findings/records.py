@@ -1,6 +1,7 @@
 """What `discover` found, as plain records. Sentences and pictures are both made from these.
 
-They are pickled with `Findings`, so a field may be added, with a default, but not removed.
+They are pickled with `Findings`. So a class must keep its name and module, and a field may be
+added, with a default, but not removed.
 """
 
 from collections.abc import Hashable
@@ -43,7 +44,7 @@ class Contrast:
 
 @dataclass(frozen=True)
 class Leaning:
-    """The direction of a link with an adjusted flag, whose rates the adjustment has blurred."""
+    """The direction of a link with an adjusted flag. Adjusting leaves it no rates to quote."""
 
     event: str
     value: str | None  # of the driver, if that is a flag too
@@ -52,7 +53,7 @@ class Leaning:
 
 @dataclass(frozen=True)
 class Relationship:
-    """One row of `pairs`, as it is told."""
+    """One row of `pairs`, with what its sentence needs."""
 
     rank: int
     response: Hashable  # the sentence's subject

@@ -24,7 +24,7 @@ class _Side(NamedTuple):
     label: Hashable
     column: Encoded
     levels: int  # 0 if it is ordered
-    values: int  # how many the table has
+    values: int  # the number of distinct values in the whole table
     high_value: str | None  # of a flag that was adjusted, and so became a number
 
     def spell(self, *values: float) -> list[str]:
@@ -58,8 +58,10 @@ def relationship_of(
     *,
     target: bool = False,
 ) -> Relationship:
-    """`scored` has the row's x and y as they were scored. If they were adjusted, so does `raw`
-    as the table holds them.
+    """The record of one row of `pairs`.
+
+    `scored` has the row's x and y as they were scored. `raw` has them as the table holds them, and
+    is given only if they were adjusted. With `target`, x is a target, and so responds.
     """
     first, second = _sides(row, scored, raw or scored)
     is_first = target or _response_is_first(row, first, second)
@@ -132,6 +134,7 @@ def _high_value(column: Encoded) -> str:
 
 
 def _response_is_first(row: Mapping[str, Any], first: _Side, second: _Side) -> bool:
+    """Which column reads best as the sentence's subject: the first of these rules that applies."""
     if first.levels and second.levels:
         return first.levels < second.levels
     if first.levels or second.levels:
@@ -150,6 +153,7 @@ def _response_is_first(row: Mapping[str, Any], first: _Side, second: _Side) -> b
 def _with_curve(
     record: Relationship, response: _Side, driver: _Side, pattern: str | None
 ) -> Relationship:
+    """The record of two ordered columns. An adjusted flag counts as one, and gets a `Leaning`."""
     if response.high_value is not None or driver.high_value is not None:
         if response.high_value is None:
             response, driver = driver, response
@@ -179,6 +183,7 @@ def _with_curve(
 def _with_groups(
     record: Relationship, response: _Side, driver: _Side, *, is_adjusted: bool
 ) -> Relationship:
+    """The record of a pair with a category or a flag: as rates, or else as medians."""
     if response.levels == 2 or (response.levels and driver.levels):
         return replace(record, detail=_rate(response, driver))
     measured, category = (driver, response) if response.levels else (response, driver)
@@ -189,16 +194,18 @@ def _with_groups(
 def _contrast(
     measured: _Side, category: _Side, strength: float, *, has_units: bool
 ) -> Contrast | None:
+    """The levels in which a number is lowest and highest. None if it hardly shifts between them."""
     values, levels = pd.Series(measured.column.values), category.column.values
     ranks = values.rank()
-    # A timetable's minutes tell the airline, and yet each airline's are spread over the day.
+    # A number can be strongly related to a category without any shift in its level. Departure
+    # times identify the airline, although every airline's are spread over the day.
     shift = ranks.groupby(levels).transform("mean").var() / (ranks.var() or 1)
     if shift < min(strength / 4, thresholds.LEAST_SHIFT):
         return None
     # Halves, since the sum or difference of two large numbers can overflow.
     groups = (values / 2).groupby(levels).agg(["median", "size"])
     groups["rank"] = ranks.groupby(levels).mean()
-    # A level of one or two rows is quoted only for want of two larger ones.
+    # A level of one or two rows is quoted only if there are no two larger ones.
     smallest = min(3, groups["size"].nlargest(2).min())
     groups = groups[groups["size"] >= np.clip(groups["size"].median(), smallest, _FEWEST_QUOTED)]
     if len(groups) < 2:
@@ -218,12 +225,14 @@ def _rate(response: _Side, driver: _Side) -> Rate | None:
     """The level of the response and the condition on the driver that go together most clearly."""
     points, outcomes = len(driver.column.values), response.column.values.astype(np.intp)
     totals, present = np.bincount(outcomes), np.unique(outcomes)
-    event = (
-        present[event_of(response.spell(*present), totals[present])] if len(present) == 2 else -1
-    )
+    event = -1  # with more than two levels, any may be chosen
+    if len(present) == 2:
+        event = present[event_of(response.spell(*present), totals[present])]
     values, ties, counts = np.unique(driver.column.values, return_inverse=True, return_counts=True)
     if len(values) < 2:
         return None
+    # Each candidate has the place of a value of the driver, a relation to it, and a level of the
+    # response. `sizes` are the rows that meet its condition, and `hits` those with the level.
     if driver.levels:
         cells, hits = np.unique(ties * len(totals) + outcomes, return_counts=True)
         places, levels = np.divmod(cells, len(totals))
@@ -235,7 +244,7 @@ def _rate(response: _Side, driver: _Side) -> Rate | None:
         relations = np.repeat(["under", "at least"], len(below))
         places, levels = np.tile(np.arange(1, len(values)), 2), np.full(len(sizes), event)
     surprise = _surprise(hits, sizes * totals[levels] / points)
-    if event >= 0 and not driver.levels:  # a common event's rate tells most where it is absent
+    if event >= 0 and not driver.levels:  # also count the event's absence on the other side
         surprise += _surprise(
             points - sizes - totals[event] + hits, (points - sizes) * (1 - totals[event] / points)
         )
@@ -270,6 +279,6 @@ def _threshold(driver: _Side, below: float, above: float) -> str:
 
 
 def _surprise(found: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    """Poisson's deviance of counts above expectation; 0 for the others."""
+    """Half the Poisson deviance of each count that is above its expectation; 0 for the others."""
     deviance = found * np.log(np.maximum(found, 1) / expected) - found + expected
     return np.where(found > expected, deviance, 0)

@@ -13,7 +13,8 @@ import pandas as pd
 from umic_miner._data import Encoded
 from umic_miner._engine import ListedPairs
 from umic_miner._findings import thresholds
-from umic_miner._findings.scored import Scored, p_values_of
+from umic_miner._findings.scored import Scored
+from umic_miner._measures import p_values_of_evidence
 
 _CELLS_AT_ONCE = 2**21
 _CACHED_CELLS = 2**23
@@ -24,7 +25,7 @@ class Coded(NamedTuple):
 
     values: np.ndarray
     codes: np.ndarray  # the number of each row's value, from the lowest; -1 for a gap
-    is_other: np.ndarray  # whether a row has a value, and not the commonest, which is often 0
+    is_other: np.ndarray  # whether a row has a value other than the commonest, which is often 0
     has_gaps: bool
     repeats: bool  # whether it has many values, and yet they repeat
 
@@ -63,6 +64,8 @@ def distinct_rows(x: Coded, y: Coded) -> np.ndarray | None:
     (x_sizes, x_counts), (y_sizes, y_counts) = (
         np.unique(np.bincount(codes), return_counts=True) for codes in (xs, ys)
     )
+    # If the columns are unrelated, a pair of values with a and b of the n rows occurs with the
+    # chance 1 - exp(-ab/n). Values with the same number of rows are taken together.
     expected = x_counts @ -np.expm1(-np.outer(x_sizes, y_sizes) / len(xs)) @ y_counts
     if seen > thresholds.REPEATED_CELLS * expected:
         return None
@@ -78,7 +81,7 @@ def p_values_without_repeats(scored: Scored, links: pd.DataFrame) -> np.ndarray:
     for number in np.unique(ends[:, :2]).tolist():
         repeats[number] = coded(number, 0).repeats
     suspects = np.flatnonzero(repeats[ends[:, :2]].all(axis=1))
-    suspects = suspects[np.lexsort(ends[suspects].T)]  # which suits the cache
+    suspects = suspects[np.lexsort(ends[suspects].T)]  # by column, so that the cache hits
     step = max(_CELLS_AT_ONCE // scored.rows, 1)
     with scored.progress(len(suspects), "repeats", seconds=3e-5 + 3e-8 * scored.rows) as advance:
         for some in np.split(suspects, range(step, len(suspects), step)):
@@ -89,15 +92,15 @@ def p_values_without_repeats(scored: Scored, links: pd.DataFrame) -> np.ndarray:
                     repeated[index] = [column.codes[rows] for column in pair]
             if repeated:
                 places, evidence = list(repeated), _evidence(scored, list(repeated.values()))
-                p_values[places] = np.maximum(p_values[places], p_values_of(evidence))
+                p_values[places] = np.maximum(p_values[places], p_values_of_evidence(evidence))
             advance(len(some))
     return p_values
 
 
 def _evidence(scored: Scored, pairs: list[list[np.ndarray]]) -> np.ndarray:
-    """Of pairs of arrays, each pair of a length of its own."""
+    """The evidence of each pair of arrays. Pairs may differ in length, and are padded with gaps."""
     values = np.full((2 * len(pairs), max(len(x) for x, _ in pairs)), np.nan)
-    for line, codes in zip(values, (codes for pair in pairs for codes in pair), strict=True):
-        line[: len(codes)] = codes
+    for padded, codes in zip(values, (codes for pair in pairs for codes in pair), strict=True):
+        padded[: len(codes)] = codes
     space = ListedPairs(*np.arange(len(values)).reshape(-1, 2).T)
     return scored.scorer(list(map(Encoded, values)), space, ["evidence"])["evidence"]

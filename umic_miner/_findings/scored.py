@@ -14,15 +14,13 @@ import pandas as pd
 from umic_miner._data import Encoded, in_order_of_labels
 from umic_miner._data.transforms import Transform
 from umic_miner._engine import Execution, ListedPairs, Result, Span, progress_bar, run_spans, tuning
-from umic_miner._measures import Scores, rounded_up
+from umic_miner._measures import Scores
 
 # The named measures of some pairs of columns.
 Scorer = Callable[[Sequence[Encoded], ListedPairs, Sequence[str]], Scores]
 
 STRENGTHS = ("strength", "explained_x", "explained_y", "evidence")
 SHARES = ("r2", "r2_x", "r2_y")
-
-_MOST_BITS = 996  # of evidence; p-values stay above 1e-300
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,7 @@ class Scored:
     columns: Sequence[Encoded]
     raw_columns: Sequence[Encoded]
     targets: Sequence[int]
-    named: Collection[int]  # by `columns`
+    named: Collection[int]  # in the option `columns`
     constants: Mapping[Hashable, Encoded]  # skipped, although their gaps may say something
     transform: Transform | None
     delays: Sequence[int]  # of the lags that were tried
@@ -50,7 +48,7 @@ class Scored:
         return self.transform is not None and self.transform.adjusts
 
     def shifted(self, column: Encoded, lag: int) -> Encoded:
-        """A column as it is `lag` periods later: what a link's y is to its x."""
+        """A column as it is `lag` periods later. That is how a link's y stands to its x."""
         if not lag or self.transform is None:
             return column
         if lag not in self._rows_at:
@@ -62,7 +60,7 @@ class Scored:
 
     @functools.cached_property
     def unadjusted(self) -> np.ndarray:
-        """Which columns are categories that passed the controls as they were."""
+        """Which columns are categories, which the controls could not adjust."""
         return np.array([self.is_adjusted and one.kind == "nominal" for one in self.columns])
 
     def score(self, links: pd.DataFrame, measures: Sequence[str], *, raw: bool = False) -> Scores:
@@ -70,7 +68,8 @@ class Scored:
         x, y, lag = (links[name].to_numpy(np.int64) for name in ("x", "y", "lag"))
         width, source = len(self.columns), self.raw_columns if raw else self.columns
         if not raw and (both := self.unadjusted[x] & self.unadjusted[y]).any():
-            # One of two categories must be adjusted, or their pair would ignore the controls.
+            # One of two categories must be adjusted, or their pair would ignore the controls. The
+            # one with fewer levels is taken from a second, adjusted set of columns.
             source, width = [*source, *self._adjusted_codes], 2 * width
             levels = np.array([np.nanmax(one.values) for one in self.columns])
             takes_x = both & (levels[x] < levels[y])
@@ -131,7 +130,3 @@ def _each_of(
     return [
         (number, work(shared, number)) for number in range(span.first, span.last) if not stop[0]
     ]
-
-
-def p_values_of(evidence: np.ndarray) -> np.ndarray:
-    return rounded_up(np.exp2(-np.clip(evidence, 0, _MOST_BITS)))

@@ -21,7 +21,10 @@ from umic_miner._model import (
 
 
 def is_too_wide(scored: Scored) -> bool:
-    """Whether `evidence` would take too long for every pair. No machine's speed has a say."""
+    """Whether scoring every pair would take too long.
+
+    It goes by an estimate and not by a clock, so that every machine gives the same findings.
+    """
     columns, each = len(scored.columns), seconds_per_pair(["evidence"], Size(scored.rows, 0, 0, 0))
     is_long = len(AllPairs(columns)) * each > thresholds.EXHAUSTIVE_SECONDS
     return is_long and columns > thresholds.ORDERED_COLUMNS

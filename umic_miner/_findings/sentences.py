@@ -38,7 +38,7 @@ _CURVES = {
     "none": "{response} and {driver} show no relationship",
 }
 _REVERSED = {"rising": "falls as it rises", "falling": "rises with it"}
-_FEW_ROWS = 20  # a median of fewer says how many
+_FEW_ROWS = 20  # a median of fewer rows is quoted with their number
 _SHORT_VALUE, _SHORT_NAME = 5, 32
 _SCALES = {"log": " on a log scale", "ranks": " by rank"}
 
@@ -51,7 +51,7 @@ def joined(items: Sequence[str], most: int = 4) -> str:
 
 
 def percent(share: float) -> str:
-    """Never 0% or 100% unless that is so."""
+    """A share as a percentage, which is 0% or 100% only if it is exactly so."""
     if 0 < min(share, 1 - share) < 0.0005:
         return "under 0.1%" if share < 0.5 else "over 99.9%"
     return f"{share:.1%}" if 0 < min(share, 1 - share) < 0.0095 else f"{share:.0%}"
@@ -83,9 +83,9 @@ def relationship_sentence(record: Relationship, name: Namer = str) -> str:
         elif record.pattern in ("spread", "other"):
             size += " by a curve"
     elif record.strength is not None:
-        size = (
-            f"strength {record.strength:.2f}" if record.strength >= 0.005 else "strength under 0.01"
-        )
+        size = "strength under 0.01"
+        if record.strength >= 0.005:
+            size = f"strength {record.strength:.2f}"
     else:
         return f"{sentence}."
     return f"{sentence} ({size}, {record.rows:,} rows)."
@@ -133,11 +133,14 @@ def total_sentence(explained: Explained, name: Namer = str) -> str:
     columns = list(map(name, driving_columns(explained)))
     if len(columns) == 1:
         subject = f"{columns[0]} explains"
+    elif len(columns) <= 4:
+        subject = f"{joined(columns)} explain"
     else:
-        subject = f"{joined(columns) if len(columns) <= 4 else f'{len(columns)} columns'} explain"
-    whole = f"what {controls} leaves of {target}" if controls else target
-    if len(explained.controls) > 1:
-        whole = f"what {controls} leave of {target}"
+        subject = f"{len(columns)} columns explain"
+    whole = target
+    if controls:
+        verb = "leave" if len(explained.controls) > 1 else "leaves"
+        whole = f"what {controls} {verb} of {target}"
     total = percent(explained.drivers[-1].together)
     return f"{subject} {total} of {whole}{_SCALES.get(explained.scale, '')}, in held-out rows."
 
@@ -154,7 +157,7 @@ def _ends(driver: Driver) -> tuple[Hashable, ...]:
 
 
 def effect_of(explained: Explained, driver: Driver) -> Effect | None:
-    """The effect that goes with a driver that is no interaction."""
+    """The effect of a driver; None for an interaction."""
     own = (one for one in explained.effects if (one.column, one.lag) == (driver.column, driver.lag))
     return next(own, None) if len(_ends(driver)) == 1 else None
 
@@ -174,9 +177,8 @@ def driver_sentence(explained: Explained, driver: Driver, name: Namer = str) -> 
     elif driver.interplay is not None and explained.has_units:
         sentence += f": {interplay_phrase(explained, driver.interplay, name)}"
     if driver.near_copies:
-        sentence += (
-            f". {joined([name(one) for one in driver.near_copies], 3)} could stand in for it"
-        )
+        copies = joined([name(one) for one in driver.near_copies], 3)
+        sentence += f". {copies} could stand in for it"
     return f"{sentence}."
 
 
@@ -215,7 +217,7 @@ def _last_value(effect: Effect) -> int:
 
 
 def _turn(effect: Effect) -> str:
-    """Whether the target clearly "rises" or "falls" again beyond the quoted value in the middle."""
+    """The word "rises" or "falls" if the target clearly turns back beyond the quoted values."""
     (first, second), last, means = effect.quoted, _last_value(effect), effect.adjusted
     if not effect.is_ordered or second > last or (first == 0) == (second == last):
         return ""
@@ -245,7 +247,7 @@ def _direction_phrase(effect: Effect, target: str) -> str:
 
 
 def _where(effect: Effect, place: int, column: str = "") -> str:
-    """A short value, such as "D" or "Yes", needs its column's name before it."""
+    """Such as "at 3" or "for colour = D". Only a short value gets its column's name."""
     if effect.values[place] is None:
         return "where it is missing"
     text = effect.texts[place]
@@ -267,8 +269,8 @@ def interplay_phrase(explained: Explained, interplay: Interplay, name: Namer = s
     if len(known) < 2:
         return "the effect of each depends on the other"
 
-    def across(line: int) -> str:
-        means, texts = interplay.means[line], interplay.mean_texts[line]
+    def across(outer: int) -> str:
+        means, texts = interplay.means[outer], interplay.mean_texts[outer]
         return joined([texts[at] or percent(means[at]) for at in known])
 
     return (
@@ -283,11 +285,9 @@ def _lead(target: str, event: str | None) -> str:
     """The words before a mean or a rate."""
     if event is None:
         return f"{target} averages"
-    return (
-        f"the share {event} is"
-        if event.casefold() == target.casefold()
-        else f"{target} is {event} in"
-    )
+    if event.casefold() == target.casefold():
+        return f"the share {event} is"
+    return f"{target} is {event} in"
 
 
 def equation_sentence(equation: Equation, name: Namer = str) -> str:
@@ -298,7 +298,7 @@ def equation_sentence(equation: Equation, name: Namer = str) -> str:
 
 
 def member_names(members: Sequence[Hashable], signs: Sequence[int], name: Namer = str) -> list[str]:
-    """A family's members. A minus marks those that fall as the first one rises, a tilde neither."""
+    """A family's members, with "-" if one falls as the first rises and "~" if it has no sign."""
     marks = {1: "", -1: "-", 0: "~"}
     return [marks[sign] + name(member) for member, sign in zip(members, signs, strict=True)]
 

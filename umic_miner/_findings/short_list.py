@@ -22,8 +22,8 @@ from umic_miner._findings.sentences import direction_of_twin
 from umic_miner._messages import listing, option, printable
 from umic_miner._model import NO_COLUMN
 
-_CONSIDERED = 2000  # of the first pairs, for the first screen
-_MOST_REVERSALS = 3  # within groups, or else one of any kind, get a place whatever their size
+_CONSIDERED = 2000  # only so many of the first pairs compete for the first screen
+_MOST_REVERSALS = 3  # that get a place whatever their size; only one need not be within groups
 
 
 def short_list(
@@ -37,6 +37,7 @@ def short_list(
     measures: Sequence[str],
     has_lags: bool,
 ) -> Findings:
+    """The result of `discover`. `notes` are those from before the graph was built."""
     scored = graph.scored
     kept = graph.links[graph.links["is_kept"]]
     links = kept.iloc[:top_k]
@@ -44,7 +45,7 @@ def short_list(
     pairs = _pairs(scored, links, measures, has_lags)
     is_real = (kept["strength"] > 0) & ~kept["is_repeat"]
     is_direct = is_real & (kept["via"] == NO_COLUMN)
-    # The best attested come first. Under a target, only its own are news.
+    # Formulas that hold in more rows come first. Under a target, only its own are listed.
     formulas = sorted(graph.formulas, key=lambda one: (one.broken - one.rows, len(one.terms)))
     equations = [_equation(scored, formula) for formula in formulas]
     targets = {one.target for one in graph.targets}
@@ -89,7 +90,7 @@ def _pairs(
     pairs = {name: links[name].to_numpy() for name in [*names, *STRENGTHS, "q_value", "pattern"]}
     pairs |= {"rank": np.arange(1, len(links) + 1)}
     pairs |= {side: labels.take(links[side]) for side in "xy"}
-    every = [*labels, None]
+    every = [*labels, None]  # NO_COLUMN is -1, and picks the None
     pairs["via"] = tables.objects(every[via] for via in links["via"])
     pairs |= {name: links[name].to_numpy(float) for name in [*further, "r2", "adds"]}
     pairs["given"] = tables.objects([every[one] for one in given] for given in links["given"])
@@ -130,17 +131,17 @@ def _relationships(
 
 
 def _worth_a_look(graph: Graph, links: pd.DataFrame) -> list[int]:
-    """The places of the links for the first screen, the worthiest first.
+    """The places of the links for the first screen, the best first.
 
-    A direct link is worth what it explains, halved for each reason to expect it:
+    A direct link is worth the share that it explains. That is halved for each reason to expect it:
 
-    - each link before it between the same two families, a loose column being one of its own;
-    - both ends in one family;
-    - a category that nearly fixes the other end;
-    - few shared rows;
-    - a reversal that is mere arithmetic, which counts twice.
+    - each earlier link between the same two families, where a loose column is a family by itself;
+    - both ends are in one family;
+    - a category nearly fixes the other end;
+    - the ends share few rows;
+    - it is reversed only by a total or an average of its ends. This halves it twice.
 
-    The best reversals are sure of a place, and links with a `via` fill any that are left.
+    The best reversals always get a place. Links with a `via` fill any places that are left.
     """
     family_of = {member: family.centre for family in graph.families for member in family.members}
     links = links.assign(place=np.arange(len(links)))

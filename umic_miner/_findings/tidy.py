@@ -35,7 +35,7 @@ class Tidied:
 
     frame: pd.DataFrame
     identifiers: list[int] = field(default_factory=list)
-    constants: list[int] = field(default_factory=list)  # but for rounding error
+    constants: list[int] = field(default_factory=list)  # they vary by rounding error alone
     notes: list[Note] = field(default_factory=list)
     record: dict[str, Any] = field(default_factory=dict)  # what `as_scored` needs, for `attrs`
 
@@ -82,9 +82,9 @@ def tidy(
             tidied.constants.append(position)
 
     for position, column in encoded.items():
-        if position not in named and (sign := _sign_of_identifier(str(labels[position]), column)):
+        if position not in named and (reason := _why_an_identifier(str(labels[position]), column)):
             tidied.identifiers.append(position)
-            tidied.notes.append(_identifier_note(labels[position], sign))
+            tidied.notes.append(_identifier_note(labels[position], reason))
     names_first = sorted(tidied.identifiers, key=lambda at: encoded[at].kind != "nominal")
     tidied.record = {
         "dates": dates,
@@ -124,7 +124,7 @@ def _as_labels(column: pd.Series) -> pd.Series:
 
 
 def _is_key(column: Encoded, role: str | None) -> bool:
-    """Whether a column's numbers are times or labels, among which 999 is as good as any."""
+    """Whether a column's numbers are times or labels, among which 999 is not a gap code."""
     if role != "control":
         return role is not None
     values = column.values[~np.isnan(column.values)]
@@ -136,12 +136,13 @@ def _varies_by_rounding_only(values: np.ndarray) -> bool:
     low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
     if not low < high or high / 2 - low / 2 > _ROUNDING_ERROR * np.clip(abs(high), 1, 1e4):
         return False
-    # Honest small differences use all their digits. Errors are few multiples of a power of two.
+    # Real small differences use all their digits. Rounding errors are small multiples of one power
+    # of two, so they become whole numbers when their range is scaled to 16 bits.
     steps = np.ldexp(values[~np.isnan(values)] - low, 16 - int(np.frexp(high - low)[1]))
     return not (steps % 1).any()
 
 
-def _sign_of_identifier(name: str, column: Encoded) -> str:
+def _why_an_identifier(name: str, column: Encoded) -> str:
     """Why a column seems only to name its rows, or nothing if it does not."""
     present = ~np.isnan(column.values)
     values = column.values[present]
@@ -182,8 +183,10 @@ def _gap_note(label: Any, codes: list[float], rows: int) -> Note:
     )
 
 
-def _identifier_note(label: Any, sign: str) -> Note:
+def _identifier_note(label: Any, reason: str) -> Note:
     remedy = f"To score it, name it in {option('columns', ...)} or {option('target', ...)}"
-    if "numbers" in sign:
+    if "numbers" in reason:
         remedy += f"; if it counts periods, in {option('time', ...)}"
-    return Note(label, "identifier", f"{label!r} is set aside as an identifier: {sign}. {remedy}.")
+    return Note(
+        label, "identifier", f"{label!r} is set aside as an identifier: {reason}. {remedy}."
+    )

@@ -68,7 +68,8 @@ def find_twin_pairs(scored: Scored, links: pd.DataFrame, variables: Variables) -
 
 def _among_partners(scored: Scored, links: pd.DataFrame) -> pd.DataFrame:
     """The pairs that a target's scan lacks. `links` come with the most evidence first."""
-    partners = np.sort(links["y"].unique()[: thresholds.COMPARED_PARTNERS * bool(scored.targets)])
+    most = thresholds.COMPARED_PARTNERS if scored.targets else 0
+    partners = np.sort(links["y"].unique()[:most])
     xs, ys = np.triu_indices(len(partners), 1)
     return pd.DataFrame({"x": partners[xs], "y": partners[ys]})
 
@@ -80,7 +81,7 @@ def _cells(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.nda
 
 
 def _agree(agrees: np.ndarray, cells: np.ndarray) -> bool:
-    """Whether nearly all rows agree, the commonest cell apart: shared zeros prove nothing."""
+    """Whether nearly all rows agree. The commonest cell is left out: shared zeros prove nothing."""
     rest = cells != np.bincount(cells).argmax()
     return bool(rest.any() and agrees[rest].mean() >= thresholds.TWIN_AGREEMENT)
 
@@ -108,7 +109,8 @@ def _are_rescaled(x: np.ndarray, y: np.ndarray, sign: int) -> tuple[bool, bool]:
         noise = thresholds.TWIN_NOISE if is_linear else thresholds.TWIN_NOISE_OF_LOGS
         if _agree(misses <= rounding + noise * spread, cells):
             return True, is_linear and _agree(misses <= rounding + 1e-6 * spread, cells)
-    # Any other unit keeps the order of the rows. So do a few years of two things that both grow.
+    # Any other change of unit keeps the order of the rows. Two short series that both grow keep it
+    # too, so the order counts only over many values, or values that repeat.
     is_telling = xs.max() >= thresholds.TWIN_ORDER_VALUES or len(xs) > 2 * (xs.max() + 1)
     return bool(is_telling and (xs == ys).all()), False
 
@@ -119,6 +121,7 @@ class _Scale(NamedTuple):
 
 
 def _scales(values: np.ndarray) -> Iterable[_Scale]:
+    """A column as it is, and on a log scale if it is positive."""
     distinct = np.unique(values)
     # The step between a flag's two values, or a few grades, is no rounding.
     half_step = np.diff(distinct).min() / 2 if len(distinct) > 4 else 0.0
@@ -140,11 +143,7 @@ def _misses_of_line(
     low, high = _quantile(up, 0.16), _quantile(up, 0.84)
     # A tenth more, since the line itself is only estimated.
     rounding = 1.1 * (abs(slope) * x.rounding / x_unit + y.rounding / y_unit)
-    return (
-        misses,
-        rounding,
-        float(min(up.std(), (high - low) / 2 or np.inf)),
-    )
+    return misses, rounding, float(min(up.std(), (high - low) / 2 or np.inf))
 
 
 def _quantile(values: np.ndarray, share: float) -> float:

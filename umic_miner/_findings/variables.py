@@ -15,13 +15,15 @@ from umic_miner._model import FOLDS, MOST_LEVELS, Basis
 
 
 class Variables:
-    """The basis of a table, and the way between its variables and the table's columns.
+    """The basis of a table, and the mapping between its variables and the table's columns.
 
     Attributes:
         has_units: Whether the variables are the raw columns, with any controls as terms of the
             model. Otherwise they are the adjusted columns.
         rows: The rows of the table that the basis has, in its order.
-        columns, delays: Of each variable but the controls, which come last and are `fixed`.
+        columns, delays: The column and the delay of each variable that is not a control.
+        fixed: The variables of the controls, which come last.
+        folds: For each row of the basis, the fold in which it is held out.
     """
 
     def __init__(self, scored: Scored, most_rows: int) -> None:
@@ -102,7 +104,7 @@ class Variables:
 
 
 def _has_too_many_levels(control: Encoded) -> bool:
-    """The model would pool its rarer levels, where the transform adjusts for each."""
+    """Whether the model would pool a control's rarer levels. The transform adjusts for each."""
     return control.kind == "nominal" and np.nanmax(control.values) + 1 >= MOST_LEVELS
 
 

@@ -16,7 +16,7 @@ from umic_miner._io.termination import tidy_termination
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
-# 524 is Linux's own ENOTSUPP, which some network file systems let out.
+# 524 is Linux's internal ENOTSUPP, which some network file systems return.
 _UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, 524)
 # On Windows, a virus scanner or the indexer holds a new file for a moment.
 _RETRY_SECONDS = (0.05, 0.2, 0.75) if sys.platform == "win32" else ()
@@ -83,7 +83,7 @@ def filling(partial: Path, file: Path, *, durable: bool = True) -> Iterator[Bina
 
 @contextlib.contextmanager
 def writing_to(file: Path) -> Iterator[None]:
-    """Make an error of the system name the file that was on its way, and the remedy."""
+    """Reword an OSError of this block, to name the file that was being written and the remedy."""
     try:
         yield
     except OSError as error:
@@ -149,7 +149,7 @@ def _take_over_access(new: Path, old: Path) -> None:
         if new.stat().st_gid != before.st_gid:
             try:
                 shutil.chown(new, group=before.st_gid)
-            except OSError:  # what the old group could do is not for another one
+            except OSError:  # another group gets no more access than everyone has
                 mode &= ~stat.S_IRWXG | mode << 3
         os.chmod(new, mode)
 

@@ -2,7 +2,7 @@
 
 MOST_BYTES = 2**30
 MOST_CELLS = 50_000_000
-# However short it is, a column takes kilobytes. Arrays of methylation sites come close to this.
+# However short it is, a column takes kilobytes. Methylation arrays have nearly this many sites.
 MOST_COLUMNS = 1_000_000
 LIMITS = (
     f"{MOST_BYTES // 2**30} GiB uncompressed, {MOST_CELLS // 10**6} million cells and "

@@ -14,7 +14,7 @@ _REQUESTS = [
 
 @contextlib.contextmanager
 def tidy_termination() -> Iterator[None]:
-    """A block that a request to end leaves as Ctrl-C does, before the process dies of it.
+    """A block that SIGTERM and its like unwind as Ctrl-C does, before they end the process.
 
     Left alone, Python dies at once, with no `finally`. A signal that the program handles or
     ignores stays as it is, and only the main thread can do this.

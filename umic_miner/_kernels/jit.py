@@ -46,7 +46,7 @@ def inline(function: Function) -> Function:
 
 
 def merged(function: Function) -> Function:
-    """A long step with one caller, pasted in first so that all it calls is compiled once less."""
+    """A long step with one caller. Numba inlines it early, so its callees compile one time less."""
     return _internal(function, inline="always")
 
 

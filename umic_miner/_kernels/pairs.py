@@ -15,7 +15,7 @@ CONSTANT, VARIED, FIXED = 0, 1, 2  # a column on a pair's shared rows; see Axis.
 
 
 class Columns(NamedTuple):
-    """Prepared columns. Every array has one entry, or one line, per column."""
+    """Prepared columns. The first axis of every array is the column."""
 
     values: np.ndarray  # row -> float64 value, NaN where missing
     rows: np.ndarray  # position -> row
@@ -91,7 +91,7 @@ def align(columns: Columns, batch: Batch, pair: int) -> tuple[Axis, Axis]:
     x_axis, x_position = _shared_axis(columns, x, y, batch.lineup[0])
     y_axis, y_position = _shared_axis(columns, y, x, batch.lineup[1])
     if batch.shuffles[pair]:
-        _pair_at_random(batch.shuffles[pair], x_axis.partner, y_axis.partner)
+        pair_at_random(batch.shuffles[pair], x_axis.partner, y_axis.partner)
     else:
         _look_up(y_position, x_axis.rows, x_axis.partner)
         _look_up(x_position, y_axis.rows, y_axis.partner)
@@ -112,9 +112,8 @@ def _shared_axis(
     fixed = bool(columns.nominal[column]) and groups > 2
     partner = space[4][:points]
     values = columns.values[column]
-    return Axis(
-        values, rows[:points], group[:points], starts[: groups + 1], partner, fixed
-    ), position
+    axis = Axis(values, rows[:points], group[:points], starts[: groups + 1], partner, fixed)
+    return axis, position
 
 
 @step
@@ -143,7 +142,7 @@ def _look_up(position: np.ndarray, rows: np.ndarray, partner: np.ndarray) -> Non
 
 
 @step
-def _pair_at_random(seed: int, forward: np.ndarray, backward: np.ndarray) -> None:
+def pair_at_random(seed: int, forward: np.ndarray, backward: np.ndarray) -> None:
     """A Fisher-Yates shuffle, driven by SplitMix64 (Steele, Lea and Flood, 2014)."""
     half = unsigned(32)
     for index in range(len(forward)):

@@ -28,7 +28,7 @@ def fair_end(points: int, placed: int, open_parts: int) -> int:
 
 @inline
 def nearer_end(before: int, after: int, points: int, placed: int, open_parts: int) -> int:
-    """The end of the group astride the goal that is nearer to it; a part is never empty.
+    """The nearer end of the group that spans the ideal cut. A part is never empty.
 
     This is the rule |h + s - target| >= |h - target| in whole numbers.
     """

@@ -1,9 +1,27 @@
-"""Putting tied points in an order that does not depend on the order of the rows."""
+"""Tied points: their mid-ranks, and an order for them that does not depend on that of the rows."""
 
 import numpy as np
 
-from umic_miner._kernels.jit import inline, step
+from umic_miner._kernels.jit import inline, signed, step, unsigned
 from umic_miner._kernels.pairs import Axis
+
+
+@inline
+def twice_mid_rank(starts: np.ndarray, group: int) -> int:
+    """Twice a group's mid-rank, which is a whole number. A mid-rank is as in `_counts.py`."""
+    return signed(starts[unsigned(group)]) + signed(starts[unsigned(group + 1)])
+
+
+@step
+def centred_ranks(group: np.ndarray, starts: np.ndarray, ranks: np.ndarray) -> None:
+    """Fill `ranks` with twice each position's mid-rank, less their mean."""
+    points = len(group)
+    if len(starts) > points:  # no ties
+        for position in range(points):
+            ranks[position] = 2 * position + 1 - points
+        return
+    for position in range(points):
+        ranks[position] = twice_mid_rank(starts, signed(group[position])) - points
 
 
 @inline

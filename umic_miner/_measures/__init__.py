@@ -1,6 +1,6 @@
 """The measures: what each needs, its kernel and its columns."""
 
-from umic_miner._measures import lanes, mic, r2_screen, screen
+from umic_miner._measures import mic, mic_bounds, mic_screen, r2_screen
 from umic_miner._measures.characteristic import Matrices
 from umic_miner._measures.context import (
     AT_ONCE,
@@ -17,7 +17,7 @@ from umic_miner._measures.context import (
     stable_order,
     stop_flag,
 )
-from umic_miner._measures.family import matrices_of, matrices_of_one, summaries
+from umic_miner._measures.matrices import matrices_of, matrices_of_one, summaries
 from umic_miner._measures.registry import (
     DECIMALS,
     MEASURES,
@@ -32,7 +32,13 @@ from umic_miner._measures.registry import (
     with_needs,
 )
 from umic_miner._measures.shifts import ShiftTest
-from umic_miner._measures.significance import STATISTICS, PermutationTest, Test, new_test
+from umic_miner._measures.significance import (
+    STATISTICS,
+    PermutationTest,
+    Test,
+    new_test,
+    p_values_of_evidence,
+)
 from umic_miner._measures.single import MOST_POINTS, Workspace, is_quick, summaries_of
 from umic_miner._measures.tail import rounded_up
 from umic_miner._measures.triples import umic3
@@ -60,19 +66,20 @@ __all__ = [
     "crowded_columns",
     "is_quick",
     "is_signed",
-    "lanes",
     "levels_on_grids",
     "matrices_of",
     "matrices_of_one",
     "mic",
+    "mic_bounds",
+    "mic_screen",
     "mic_winner",
     "new_test",
+    "p_values_of_evidence",
     "passes",
     "r2_screen",
     "rounded",
     "rounded_up",
     "score",
-    "screen",
     "seconds_per_pair",
     "size_of",
     "sort_columns",

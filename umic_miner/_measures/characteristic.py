@@ -23,7 +23,7 @@ def layout(budget: int) -> Layout:
 
 
 class Matrices(NamedTuple):
-    """The matrices of several pairs: one line per pair, one entry per shape."""
+    """The matrices of several pairs. `entries` is an array of (pairs, shapes)."""
 
     shapes: Layout
     entries: np.ndarray

@@ -34,6 +34,12 @@ def stop_flag() -> np.ndarray:
     return np.zeros(1, np.uint8)
 
 
+def check_running(stop: np.ndarray) -> None:
+    """Keep the void results of a stopped kernel from being used."""
+    if stop[0]:
+        raise InterruptedError("The scan was stopped.")
+
+
 class Size(NamedTuple):
     """The most that any pair of a table asks for. Time and memory estimates start here."""
 
@@ -85,9 +91,7 @@ class Pairs:
         return Pairs(xs, ys, n, varied, fixed, shuffles, self.stop, self.steps)
 
     def check_running(self) -> None:
-        """Keep the void results of a stopped kernel from being used."""
-        if self.stop[0]:
-            raise InterruptedError("The scan was stopped.")
+        check_running(self.stop)
 
 
 class Steps:

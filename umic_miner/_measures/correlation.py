@@ -5,7 +5,7 @@ import numpy as np
 from umic_miner._kernels.classical import correlation as kernels
 from umic_miner._measures.context import Context, Pairs, Scores, Size
 
-_WHOLE_FROM = 2 * 10**7  # pairs of complete columns times rows; fewer do not repay the compiling
+_WHOLE_FROM = 2 * 10**7  # pairs of complete columns times rows; fewer do not repay compiling
 _GRID = 1e12  # scores are rounded to whole multiples of its inverse
 _ROUNDING = 2.0**-53
 _CACHE_BYTES = 2**18
@@ -57,23 +57,23 @@ def _of_whole(context: Context, pairs: Pairs, chosen: np.ndarray) -> tuple[np.nd
     """The scores of pairs without gaps, and whether summing in another order could change one."""
     columns, points = context.columns, context.size.points
     xs, ys = pairs.xs[chosen], pairs.ys[chosen]
-    line, scores = np.empty(points), np.zeros((2, len(chosen)))
+    scratch, scores = np.empty(points), np.zeros((2, len(chosen)))
 
     def find_moments() -> kernels.Moments:
         moments = kernels.new_moments(*columns.values.shape)
-        kernels.find_moments(columns, line, moments)
+        kernels.find_moments(columns, scratch, moments)
         return moments
 
     moments = context.keep("moments", find_moments)
-    kernels.correlate_whole(columns.values, moments, xs, ys, pairs.stop, line, scores)
+    kernels.correlate_whole(columns.values, moments, xs, ys, pairs.stop, scratch, scores)
     # Sums of ranks are exact. Rounding errors in sums of values add up within a run of ties, and
     # cancel between runs. This is twice the largest error seen with any width of vector.
     errors = 24 + np.sqrt(points * np.maximum(moments.run[xs], moments.run[ys])) / 2
-    return scores, ~(_clear_of_steps(scores[0], errors) & _clear_of_steps(scores[1], 8))
+    return scores, ~(_rounds_alike(scores[0], errors) & _rounds_alike(scores[1], 8))
 
 
-def _clear_of_steps(scores: np.ndarray, errors: np.ndarray | float) -> np.ndarray:
-    """Whether so many rounding errors could not move a score across a step of the grid."""
+def _rounds_alike(scores: np.ndarray, errors: np.ndarray | float) -> np.ndarray:
+    """Whether each score rounds to the same 12 decimals despite so many rounding errors."""
     scaled = scores * _GRID
     with np.errstate(invalid="ignore"):
         return 0.5 - np.abs(scaled - np.rint(scaled)) > errors * (_ROUNDING * _GRID)

@@ -44,7 +44,7 @@ def umic_denoised(context: Context, pairs: Pairs) -> Scores:
 
 
 def half_widths(context: Context, pairs: Pairs) -> np.ndarray:
-    """One line for smoothing y along x, and one for the reverse."""
+    """An array of (2, pairs): for smoothing y along x, and for the reverse."""
     widths = np.full((2, len(pairs)), smoothing.UNSMOOTHED, np.int64)
     windows = smoothing.new_windows(context.size.points)
     smoothing.choose_half_widths(context.columns, context.batch(pairs), windows, widths)

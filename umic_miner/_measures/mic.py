@@ -48,7 +48,7 @@ def grids_for(context: Context, pairs: Pairs) -> Grids:
 
 
 def on_levels(context: Context, pairs: Pairs) -> np.ndarray:
-    """The largest and the mean entry of pairs with fixed bins, one line each."""
+    """An array of (2, pairs): the largest and the mean entry of pairs with fixed bins."""
     scores = np.empty((2, len(pairs)))
     if len(pairs):
         grids, entries = grids_for(context, pairs), np.empty(context.size.budget)
@@ -120,7 +120,7 @@ def _search(context: Context, pairs: Pairs, floors: np.ndarray, hopeful: np.ndar
 
 
 def kernel_for(size: Size) -> Callable[..., None]:
-    """`mic_above`, or its like for the shortest tables."""
+    """`mic_above`, or its replacement for the shortest tables."""
     is_short = size.budget <= 7 and size.points <= min(2 * size.c, 60)
     return short_mic_above if is_short else mic_above
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from umic_miner._kernels import Columns
 from umic_miner._kernels import r2 as kernels
-from umic_miner._measures.context import Context, Size, distinct_values
+from umic_miner._measures.context import Context, Size, check_running, distinct_values
 
-LINES = 2 * kernels.LANES  # of a tile; with categories, its last set of lanes is part empty
-FEWEST_LINES = 4  # with fewer, empty lanes cost as much as the screen saves
+TILE_XS = 2 * kernels.LANES  # with categories, a tile's last set of lanes is partly empty
+FEWEST_XS = 4  # with fewer, empty lanes cost as much as the screen saves
 _BAND = 16 * kernels.LANES  # ys at a time; it bounds a task's memory
-_MOST_LEVELS = 32  # a lane for each of more would cost as much as the exact score
+_MOST_LEVELS = 32  # each takes a lane, and more would cost as much as the exact score
 _FLOAT_ERROR = 1e-6  # far above that of the bound's few steps in float64, and of the exact score
 
 
@@ -47,15 +47,17 @@ def survivors(
     space = kernels.new_table(context.size.points), kernels.new_sums(), stop
 
     def half(walked: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The room that the walked columns leave the others, and how much they need themselves."""
+        """The margin by which each other column misses the floor, and each walked one's error.
+
+        A pair is ruled out if, in both directions, the margin exceeds the stand-in's error.
+        """
         counts = np.diff(stand_ins.firsts)[others]
         offsets = counts.cumsum() - counts
         chosen = np.arange(counts.sum()) + np.repeat(stand_ins.firsts[others] - offsets, counts)
         room, drift = np.empty((2, len(walked), len(chosen)))
         tile = context.columns, walked.astype(np.int64), stand_ins.responses, chosen
         kernels.bound_shares(*tile, floor - _FLOAT_ERROR, min_rows, *space, room, drift)
-        if stop[0]:
-            raise InterruptedError("The scan was stopped.")
+        check_running(stop)
         if len(chosen) > len(others):
             room, drift = np.add.reduceat(room, offsets, axis=1), drift[:, offsets]
         return room, stand_ins.rounding[walked, None] + stand_ins.unit[walked, None] * drift

@@ -11,7 +11,7 @@ from umic_miner._measures import (
     classical,
     correlation,
     denoised,
-    family,
+    matrices,
     mic,
     r2,
     strength,
@@ -49,8 +49,8 @@ class Measure:
     signed: bool = False
 
 
-_MATRIX = Pass(family.family, family.seconds, mic.scratch_bytes)
-_EQUI_MATRIX = Pass(family.equi_family, family.equi_seconds, mic.scratch_bytes)
+_MATRIX = Pass(matrices.matrix_scores, matrices.seconds, mic.scratch_bytes)
+_EQUI_MATRIX = Pass(matrices.equi_matrix_scores, matrices.equi_seconds, mic.scratch_bytes)
 _DENOISED = Pass(
     denoised.umic_denoised, denoised.seconds, denoised.scratch_bytes, umic.column_bytes
 )

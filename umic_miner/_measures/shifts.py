@@ -1,7 +1,7 @@
-"""P-values for series that keep their memory: each pair against its own circular shifts.
+"""P-values for autocorrelated series: each pair against its own circular shifts.
 
-A shuffle destroys the autocorrelation that makes unrelated series look related. Turning one series
-in a circle keeps it, so the test holds as long as the series do not drift.
+A shuffle destroys the autocorrelation that makes unrelated series look related. A circular shift
+keeps it, so the test holds as long as the series do not drift.
 """
 
 import dataclasses
@@ -48,7 +48,7 @@ class ShiftTest:
 
     def _kinds_of_gaps(self) -> np.ndarray:
         kinds: dict[bytes, int] = {}
-        gaps = (np.packbits(line == ABSENT).tobytes() for line in self.context.columns.position)
+        gaps = (np.packbits(one == ABSENT).tobytes() for one in self.context.columns.position)
         return np.array([kinds.setdefault(one, len(kinds)) for one in gaps])
 
     def _against_shifts(self, pairs: Pairs, observed: np.ndarray) -> np.ndarray:
@@ -74,7 +74,7 @@ class ShiftTest:
         return p_values
 
     def _draws(self, pairs: Pairs, shifts: "_Shifts", numbers: range) -> np.ndarray:
-        """One line for each pair: its score under each of the numbered shifts of its y."""
+        """An array of (pairs, shifts): each pair's score under the numbered shifts of its y."""
         draws = np.empty((len(pairs), len(numbers)))
         copies = max(_CELLS_AT_ONCE // len(self.series), 1)
         width = max(copies // len(numbers), 1)
@@ -96,7 +96,7 @@ class ShiftTest:
 
 
 class _Shifts:
-    """The numbered shifts of some rows. Each series turns by itself; other rows stay in place."""
+    """The numbered shifts of some rows. Each series shifts by itself; other rows stay in place."""
 
     def __init__(self, rows: np.ndarray, series: np.ndarray, seed: int) -> None:
         self._rows, self._length, self._seed = rows, len(series), seed
@@ -106,7 +106,7 @@ class _Shifts:
         self.count = _MOST_DRAWS if len(opens) > 1 else min(len(rows) - 1, _MOST_DRAWS)
 
     def sources(self, numbers: range) -> np.ndarray:
-        """One line for each shift: the row whose value each row gets."""
+        """An array of (shifts, rows): the row whose value each row gets."""
         sizes = self._sizes
         if len(sizes) == 1:  # none twice, so that using them all is an exact test
             turns = 1 + np.random.default_rng(self._seed).permutation(sizes[0] - 1)[numbers, None]
@@ -127,8 +127,10 @@ def _with_shifted(columns: Columns, pairs: Pairs, sources: np.ndarray) -> Column
     targets = np.empty_like(sources)
     np.put_along_axis(targets, sources, np.arange(sources.shape[1]), axis=1)
     for index, y in enumerate(pairs.ys):
-        lines = slice(len(pairs) + index * len(sources), len(pairs) + (index + 1) * len(sources))
-        copies.values[lines] = columns.values[y].take(sources)
-        copies.position[lines] = columns.position[y].take(sources)
-        copies.rows[lines] = targets.take(columns.rows[y], axis=1)
+        copies_of_y = slice(
+            len(pairs) + index * len(sources), len(pairs) + (index + 1) * len(sources)
+        )
+        copies.values[copies_of_y] = columns.values[y].take(sources)
+        copies.position[copies_of_y] = columns.position[y].take(sources)
+        copies.rows[copies_of_y] = targets.take(columns.rows[y], axis=1)
     return copies

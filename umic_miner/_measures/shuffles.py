@@ -20,7 +20,7 @@ _DRAWS_AT_ONCE = 2**16
 def null_draws(
     context: Context, pairs: Pairs, statistic: Statistic, draws: range, streams: np.ndarray
 ) -> np.ndarray:
-    """One line per pair: its score under the numbered shuffles of its stream."""
+    """An array of (pairs, draws): each pair's score under the numbered shuffles of its stream."""
     scores = np.empty((len(pairs), len(draws)))
     step = max(_DRAWS_AT_ONCE // len(draws), 1)
     for first in range(0, len(pairs), step):
@@ -33,7 +33,7 @@ def null_draws(
 
 
 def seeds_of(context: Context, streams: np.ndarray, numbers: range) -> np.ndarray:
-    """One line for each stream: the seeds of its numbered shuffles. None is 0, for no shuffle.
+    """An array of (streams, shuffles) of seeds. No seed is 0, which stands for no shuffle.
 
     They depend on the scan's seed, the stream and the number alone, never on how work is split.
     """

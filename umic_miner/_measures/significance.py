@@ -28,7 +28,7 @@ class Effort(NamedTuple):
 
 _QUICK, _THOROUGH = Effort(10, 1024, 1e-4), Effort(50, 16_384, 1e-10)
 _THOROUGH_UP_TO = 100_000  # pairs times rows
-_CERTAIN = 0.01  # p-value times pairs: so clear a discovery that a rough p-value will do
+_CERTAIN = 0.01  # p-value times pairs; below it, a pair is significant even with a rough p-value
 _SHARED_FROM = 300  # pairs; fewer are cheaper with a null each
 _SHARED_ANCHOR = 50
 _PAIRS_AT_ONCE = 2**11
@@ -70,8 +70,11 @@ class EvidenceTest:
     shared_draws = 0
 
     def p_values(self, pairs: Pairs, known: Scores | None = None) -> np.ndarray:
-        evidence = score(self.context, pairs, self.needs, known)["evidence"]
-        return rounded_up(np.exp2(-np.clip(evidence, 0, _MOST_BITS)))
+        return p_values_of_evidence(score(self.context, pairs, self.needs, known)["evidence"])
+
+
+def p_values_of_evidence(bits: np.ndarray) -> np.ndarray:
+    return rounded_up(np.exp2(-np.clip(bits, 0, _MOST_BITS)))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -191,7 +194,7 @@ class PermutationTest:
         return p_values
 
     def rounds(self, lanes: bool) -> Iterator[range]:
-        """The numbers of the draws between one look and the next. Lanes stop by themselves."""
+        """The numbers of the draws between one check and the next. Lanes stop by themselves."""
         hits, most, _ = self.effort
         done, stop = 0, LANES if lanes else 2 * hits
         while done < most:
@@ -199,7 +202,7 @@ class PermutationTest:
             done, stop = stop, min(max(2 * stop, 32 * hits if lanes else 0), most)
 
     def from_tail(self, draws: np.ndarray, observed: np.ndarray, fixed: np.ndarray) -> np.ndarray:
-        """P-values from the tail of each line of draws; NaN where more draws are called for."""
+        """P-values from the tail of each pair's draws; NaN where more draws are needed."""
         (hits, most, clear), count = self.effort, draws.shape[1]
         if count >= 30 * hits:
             p_values = tail_p_values(np.sort(draws), observed, hits)

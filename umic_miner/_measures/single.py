@@ -14,7 +14,7 @@ from umic_miner._data import Encoded
 from umic_miner._kernels import grid_budget
 from umic_miner._kernels.mic import HAS_CONSTANT, HAS_GAP, Grids, oriented_entries
 from umic_miner._kernels.mic import single as kernels
-from umic_miner._measures import family, mic, umic
+from umic_miner._measures import matrices, mic, umic
 from umic_miner._measures.characteristic import Matrices, layout
 from umic_miner._measures.context import Context, Size, sort_columns, stop_flag
 
@@ -23,8 +23,8 @@ _MOST_SECONDS = 0.05  # Ctrl-C has to wait this long
 _SECONDS: dict[str, Callable[[Size], float]] = {
     "mic": mic.seconds,
     "umic": umic.seconds,
-    "matrix": family.seconds,
-    "equi_matrix": family.equi_seconds,
+    "matrix": matrices.seconds,
+    "equi_matrix": matrices.equi_seconds,
 }
 
 

@@ -4,12 +4,7 @@ import math
 
 import numpy as np
 
-from umic_miner._kernels.strength import (
-    new_space,
-    new_tables,
-    space_bytes,
-    weigh_evidence,
-)
+from umic_miner._kernels.strength import new_space, new_tables, space_bytes, weigh_evidence
 from umic_miner._measures.context import Context, Pairs, Scores, Size
 
 

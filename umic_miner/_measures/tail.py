@@ -17,8 +17,8 @@ _CAUTION = 0.85  # allows for the error of a fitted slope
 def tail_p_values(draws: np.ndarray, observed: np.ndarray, anchor: int) -> np.ndarray:
     """P-values for scores that fewer than `anchor` draws reach.
 
-    `draws` has the null in rising order: one line for each score, or one for all. The tail starts
-    at the `anchor`-th largest draw, and falls a little less steeply than the draws below it do.
+    `draws` is an array of (scores, draws) in rising order, or of (1, draws) for all scores. The
+    tail starts at the `anchor`-th largest draw, and falls a little less steeply than those below.
     """
     count = draws.shape[1]
     top = draws[:, -min(10 * anchor, count // 4) :]

@@ -1,8 +1,8 @@
 """Quick nulls for the default test, `tic_e` under MICtools' settings.
 
-A pair with few ties borrows the null of tie-free columns, which is drawn once. A few ties do little
-but take cuts away, so that null errs towards large p-values. Any other pair has its own shuffles,
-scored side by side in vector lanes. docs/significance.md has the validation.
+A pair with few ties uses the null of tie-free columns, which is drawn once. A few ties mostly
+remove candidate cuts, so that null errs towards large p-values. Any other pair has its own
+shuffles, scored side by side in vector lanes. docs/significance.md has the validation.
 """
 
 import functools
@@ -56,10 +56,10 @@ def tic_draws(
     streams: np.ndarray,
     goals: tuple[np.ndarray, np.ndarray] | None = None,
 ) -> np.ndarray:
-    """One line per pair: its nats under the numbered shuffles, which come in blocks of LANES.
+    """An array of (pairs, draws) of nats under the numbered shuffles, in blocks of LANES.
 
     `goals` has a target and a number of hits for each pair. After the block in which so many draws
-    have reached the target, the rest of its line is -inf.
+    have reached the target, the rest of its draws are -inf.
     """
     order = np.argsort(pairs.n, kind="stable")
     targets, hits = goals or (np.full(len(pairs), np.inf), np.ones(len(pairs), np.int64))

@@ -6,7 +6,7 @@ import numpy as np
 
 from umic_miner._kernels.umic import cuts_length
 from umic_miner._kernels.umic import triples as kernels
-from umic_miner._measures.context import Context, Scores, Size
+from umic_miner._measures.context import Context, Scores, Size, check_running
 
 
 def seconds(size: Size) -> float:
@@ -22,12 +22,11 @@ def scratch_bytes(size: Size) -> int:
 
 
 def umic3(context: Context, triples: np.ndarray, min_rows: int, stop: np.ndarray) -> Scores:
-    """The score of each line of three columns, its `n`, and its `status`: why it may have none."""
+    """For an array of (triples, 3) columns: the score, `n`, and a `status` that says why not."""
     count, (points, budget, _, _) = len(triples), context.size
     outcome = kernels.Outcome(np.empty(count, np.uint8), np.empty(count, np.int64), np.zeros(count))
     min_rows = min(min_rows, points + 1)  # any larger number means the same, and may not fit
     space = kernels.new_volumes(points, budget, context.alpha, min_rows, context.entropy, stop)
     kernels.umic3(context.columns, triples, space, outcome)
-    if stop[0]:
-        raise InterruptedError("The scan was stopped.")
+    check_running(stop)
     return {"umic3": outcome.scores, "n": outcome.n, "status": outcome.status}

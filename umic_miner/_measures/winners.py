@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from umic_miner._counts import entropy
 from umic_miner._data import Ordered
 from umic_miner._kernels import grid_budget
 from umic_miner._kernels.mic import trace_best_grid
@@ -122,10 +123,5 @@ def _uniform(
         if index and (len(x_cuts) - 1) * rows > budget:
             return
         counts = np.diff(keys.searchsorted(row_starts + x_cuts))
-        information = _entropy(np.diff(x_cuts)) + _entropy(np.diff(y_cuts)) - _entropy(counts)
-        yield Winner(information / math.log2(min(counts.shape)), x_cuts, y_cuts)
-
-
-def _entropy(counts: np.ndarray) -> float:
-    shares = counts[counts > 0] / counts.sum()
-    return float(-(shares * np.log2(shares)).sum())
+        nats = entropy(np.diff(x_cuts)) + entropy(np.diff(y_cuts)) - entropy(counts)
+        yield Winner(nats / math.log(min(counts.shape)), x_cuts, y_cuts)

@@ -1,4 +1,7 @@
-"""The model of a column given others. It takes arrays, and knows nothing of labels or sentences."""
+"""The model of a column given others. It takes arrays, and knows nothing of labels or sentences.
+
+Arrays of features have the shape (features, rows).
+"""
 
 from umic_miner._model.basis import MOST_LEVELS, Basis
 from umic_miner._model.drivers import FOLDS, SELECTIONS, Scale, TargetModel, explain_target

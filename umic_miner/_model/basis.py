@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from umic_miner._counts import entropy, mid_ranks
+
 _MOST_COSINES = 7  # they follow about three periods of a wave
 MOST_LEVELS = 32  # of a category; the rarer ones are pooled
 _FEWEST_ROWS_OF_A_LEVEL = 3
@@ -22,7 +24,7 @@ _QUARTERS = 4
 class _Column(NamedTuple):
     """One column on the rows where it is present."""
 
-    features: np.ndarray  # one line for each
+    features: np.ndarray  # (features, rows)
     weights: np.ndarray  # see Basis
     codes: np.ndarray
     is_discrete: bool
@@ -33,7 +35,7 @@ class Basis:
     """The features of some columns of equal length.
 
     Attributes:
-        features: One line for each feature. The first is 0 and pads; the second is the constant 1.
+        features: An array of (features, rows). The first is 0 and pads; the second is the constant.
         weights: For each feature, its share of its column's variance, where that column is the
             one to be explained. A number is its normal score alone.
         starts, widths: Where each column's features are.
@@ -87,7 +89,7 @@ class Basis:
     def scores_against(self, residuals: np.ndarray) -> np.ndarray:
         """For each column, how far its features' chi-square with some residuals is above chance.
 
-        `residuals` has one line for each response, with a sum of squares of 1.
+        `residuals` is an array of (responses, rows). Each has a sum of squares of 1.
         """
         products = self.features @ residuals.T.astype(np.float32)
         squares = (products**2).sum(axis=1)
@@ -115,10 +117,10 @@ def _column_of(values: np.ndarray, nominal: bool) -> _Column:
     else:
         table = _number_features(counts)
     is_discrete = len(counts) <= _MOST_DISCRETE_VALUES
-    quarters = ((counts.cumsum() - counts / 2) * _QUARTERS / len(values)).astype(np.int64)
+    quarters = (mid_ranks(counts) * _QUARTERS / len(values)).astype(np.int64)
     weights = np.eye(len(table))[0]
     levels = codes if is_discrete else quarters[codes]
-    return _Column(table[:, codes], weights, levels, is_discrete, _entropy(counts))
+    return _Column(table[:, codes], weights, levels, is_discrete, entropy(counts))
 
 
 def _category(codes: np.ndarray, counts: np.ndarray) -> _Column:
@@ -130,7 +132,7 @@ def _category(codes: np.ndarray, counts: np.ndarray) -> _Column:
     variances, axes = np.linalg.eigh(np.diag(shares) - np.outer(shares, shares))
     variances, axes = variances[:0:-1], axes[:, :0:-1]  # the least is 0: the indicators sum to 1
     table = ((axes - shares @ axes) / np.sqrt(variances)).T
-    return _Column(table[:, codes], variances / variances.sum(), codes, True, _entropy(counts))
+    return _Column(table[:, codes], variances / variances.sum(), codes, True, entropy(counts))
 
 
 def _number_features(counts: np.ndarray) -> np.ndarray:
@@ -177,8 +179,3 @@ def critical_value(degrees: np.ndarray | int, chance: float) -> np.ndarray:
     spread = 2 / (9 * np.maximum(degrees, 1))
     approximate = degrees * (1 - spread - normal_quantiles(chance) * np.sqrt(spread)) ** 3
     return np.where(degrees == 1, normal_quantiles(chance / 2) ** 2, approximate)
-
-
-def _entropy(counts: np.ndarray) -> float:
-    shares = counts / counts.sum()
-    return float(-(shares @ np.log(shares)))

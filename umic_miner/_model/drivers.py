@@ -17,8 +17,9 @@ Scale = Literal["raw", "log", "ranks", "flag", "levels"]
 FOLDS = 5
 SELECTIONS = FOLDS + 1
 
-_BEND_PENALTY = 5  # a scale on which the terms do not add up loses five times the share of its bend
-_STOPS, _LEAST_HARM = (12, 8, 5, 3, 2, 1), 0.01
+_BEND_PENALTY = 5  # times the share that powers of the additive fit add, when a scale is chosen
+_STOPS = (12, 8, 5, 3, 2, 1)  # the numbers of terms at which a model may be cut short
+_LEAST_HARM = 0.01  # the held-out share that cutting it short must gain
 _LEAST_RATIO = 1.5  # over a narrower range, a product cannot be told from a sum
 # On a tie, the target's own units are the easiest to read, and its ranks the hardest.
 _HANDICAPS = {"raw": 0.0, "log": 0.005, "ranks": 0.02}
@@ -51,7 +52,7 @@ def explain_target(
     has_units: bool,
     advance: Callable[[int], object],
 ) -> TargetModel:
-    """Select terms on all rows, and then again without each fold, to see how well that does.
+    """Select terms on all rows. Then select again without each fold, for the held-out share.
 
     Shares are of what the `fixed` columns leave. Without `has_units`, only ranks are used.
     """
@@ -111,12 +112,14 @@ def _responses(basis: Basis, target: int, has_units: bool) -> dict[Scale, Respon
     low, high = np.quantile(values, [0.05, 0.95])
     if values.min() > 0 and high > _LEAST_RATIO * low and not basis.discrete[target]:
         scaled["log"] = np.log(values)
-    # A floor, a ceiling or a few values bend any scale.
+    # With a floor, a ceiling or few values, terms do not add up exactly on any scale.
     is_coarse = np.unique(values, return_counts=True)[1].max() > 0.05 * len(values) + 2
-    for scale, line in scaled.items() if has_units else ():
-        lines = np.zeros((1, basis.rows))
-        lines[0, known] = (line - line.mean()) / (line.std() or 1)
-        responses[scale] = Response(lines, "identity", may_bend=bool(is_coarse))
+    if not has_units:
+        return responses
+    for scale, values in scaled.items():
+        standardised = np.zeros((1, basis.rows))
+        standardised[0, known] = (values - values.mean()) / (values.std() or 1)
+        responses[scale] = Response(standardised, "identity", may_bend=bool(is_coarse))
     return responses
 
 
@@ -128,8 +131,8 @@ def _misfit(
     terms: Sequence[Term],
     rows: np.ndarray,
 ) -> float:
-    """The share of the target that the terms leave on a scale, and a penalty if they do not add."""
-    y, total = responses[scale].lines, rows.sum()
+    """The share that the terms leave on a scale, plus a penalty if they do not add up there."""
+    y, total = responses[scale].values, rows.sum()
     columns = dict.fromkeys(column for one in features_of(terms) for column, _ in one)
     curves = [feature for column in columns for feature in predictors.whole_curve(column)]
     alone = predictors.design(list(dict.fromkeys([*always, *curves])))
@@ -161,10 +164,10 @@ class _HeldOut:
         return 1 - self._error(of_folds) / self._at_start
 
     def in_order(self, groups: Sequence[list[Term]]) -> list[list[Term]]:
-        """Groups of terms, each the one that adds most. An interaction follows its columns."""
+        """Groups of terms, in order of forward selection. Interactions follow their columns."""
         features = list(dict.fromkeys([*self._always, *features_of(itertools.chain(*groups))]))
         design = self._predictors.design(features)[:, self._rows]
-        y = self._response.lines[:, self._rows]
+        y = self._response.values[:, self._rows]
         gram, across = design @ design.T + 1e-6 * np.eye(len(design)), design @ y.T
         places = {feature: place for place, feature in enumerate(features, start=1)}
         chosen: list[list[Term]] = []
@@ -192,9 +195,9 @@ class _HeldOut:
             fitted, held = self._rows & (self._folds != fold), self._rows & (self._folds == fold)
             if not fitted.any():
                 continue
-            model = fit(self._design(terms), response.lines, fitted, response.link)
+            model = fit(self._design(terms), response.values, fitted, response.link)
             if response.indicators is None:
-                y = response.lines[0]
+                y = response.values[0]
                 predicted = mean_of(model.linear[0], response.link)
                 predicted = np.clip(predicted, y[fitted].min(), y[fitted].max())
             else:
@@ -209,7 +212,8 @@ def _chances_of_levels(
 ) -> np.ndarray:
     """Each level's chance in each row, by Fisher's discriminant on the least-squares scores.
 
-    The discriminant is too sure of itself unless the scores are normal, so it is tempered.
+    Unless the scores are normal, its log odds are too large. So they are scaled down, by the factor
+    that fits best.
     """
     own, known = indicators[:, fitted], scores[:, fitted]
     counts = own.sum(axis=1)
@@ -218,8 +222,8 @@ def _chances_of_levels(
     slopes = centres @ np.linalg.inv(within @ within.T / fitted.sum() + 1e-4 * np.eye(len(scores)))
     log_odds = slopes @ scores - np.sum(slopes * centres, axis=1)[:, None] / 2
 
-    def chances(sureness: float) -> np.ndarray:
-        odds = (counts[:, None] + 1e-9) * np.exp(sureness * (log_odds - log_odds.max(axis=0)))
+    def chances(factor: float) -> np.ndarray:
+        odds = (counts[:, None] + 1e-9) * np.exp(factor * (log_odds - log_odds.max(axis=0)))
         return odds / odds.sum(axis=0)
 
     return min(map(chances, (1, 0.5, 0.25)), key=lambda one: np.sum((own - one[:, fitted]) ** 2))
@@ -228,8 +232,8 @@ def _chances_of_levels(
 def _entries(held_out: _HeldOut, terms: Sequence[Term], total: float) -> list[Entry]:
     """One entry for each column and each pair, in the order of a forward selection.
 
-    Each share is held out for these very terms, which flatters them, since all rows chose them.
-    So the running shares are scaled down to end at the `total` that had no such help.
+    The running shares are held out for fitting, but all rows helped to choose their terms. So they
+    are scaled down to end at `total`, which was held out for the selection too.
     """
     grouped: dict[tuple[int, int | None], list[Term]] = {}
     for term in terms:

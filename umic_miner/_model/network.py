@@ -44,10 +44,10 @@ def search_order(
     fixed: Sequence[int],
     advance: Callable[[int], object],
 ) -> tuple[list[int], dict[int, Choice]]:
-    """The best order that is found for the keys of `candidates`, from their own, and its choices.
+    """Improve the order of the keys of `candidates`. Return it, and each column's terms in it.
 
-    A candidate that is no key, such as a column's past, precedes them all. `advance` is told of
-    each column that the first sweep, the slowest, has placed.
+    A candidate that is not a key, such as a column's past, precedes them all. `advance` is called
+    for each column of the first sweep, which takes most of the time.
     """
     search = _Search({y: Savings(basis, y, among, fixed) for y, among in candidates.items()})
     unsettled = set(candidates)
@@ -62,6 +62,8 @@ def search_order(
 
 
 class _Search:
+    """An order of columns. The candidates that precede a column are a bit mask of their places."""
+
     def __init__(self, savings: Mapping[int, Savings]) -> None:
         self.order, self._savings = list(savings), savings
         self._bits = {

@@ -17,7 +17,8 @@ _CHANCE = 0.05  # a share counts as far as it exceeds what chance gives this oft
 _ROWS_PER_FEATURE = 8  # on fewer, the given columns' curves are cut short
 _FLOATS_AT_ONCE = 2**19  # they stay in the processor's cache
 _GRAM_FLOATS = 2**18
-_FACTORS, _FEWEST_CROSSED_ROWS = 3, 300
+_FACTORS = 3  # features of each of the first two given columns, whose products are used too
+_FEWEST_CROSSED_ROWS = 300  # for such products
 _MOST_FLOAT32_ROWS = 6000  # the rounding of longer sums could outgrow the ridge
 _INDEPENDENT = 1e-3  # a feature with less of its variance left is a copy of those before it
 
@@ -27,7 +28,7 @@ class Remainders(NamedTuple):
 
     adds: np.ndarray  # the share that x explains of what the given columns leave of y
     alone: np.ndarray  # the same on the same rows, with only the fixed columns given
-    correlation: np.ndarray  # the partial correlation of the two lines
+    correlation: np.ndarray  # the partial correlation of their first features
     correlation_alone: np.ndarray
     rows: np.ndarray
 
@@ -40,7 +41,7 @@ def remainders(
     fixed: Sequence[int],
     is_straight: np.ndarray | None = None,
 ) -> Remainders:
-    """Regress each y on its line of `given` and on the `fixed` columns, and then on its x.
+    """Regress each y on its list in `given` and on the `fixed` columns, and then on its x.
 
     A given column that `is_straight` enters as a line, which is far quicker than its curve.
     """
@@ -97,7 +98,7 @@ def _regress(
 def _grams(
     basis: Basis, places: np.ndarray, columns: np.ndarray, factors: np.ndarray, products_at: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The mean products of each line's features on the rows where its `columns` are present.
+    """Each pair's Gram matrix, on the rows where its `columns` are present, and their number.
 
     The features from `products_at` on are replaced by the products of its `factors`.
     """

@@ -19,8 +19,8 @@ _SETTLED = 1e-2  # the fall in deviance that is worth another step
 class Fit:
     """A fitted model. Arrays have an entry for every row, also those that it was not fitted to."""
 
-    design: np.ndarray  # one line for each feature; the first is the constant
-    slopes: np.ndarray  # one line for each response
+    design: np.ndarray  # (features, rows); the first is the constant
+    slopes: np.ndarray  # (responses, features)
     linear: np.ndarray  # the prediction before the link is undone
     residuals: np.ndarray  # 0 outside the fitted rows
     weights: np.ndarray  # the slope of the mean in `linear`; 0 outside the fitted rows
@@ -45,8 +45,10 @@ def slope_of(mean: np.ndarray, link: Link) -> np.ndarray:
 def fit(
     design: np.ndarray, y: np.ndarray, rows: np.ndarray, link: Link, start: np.ndarray | None = None
 ) -> Fit:
-    """Fit to the `rows` that are true. `y` has a line for each response; only `identity` takes
-    several. `start` is the linear prediction of a like model, which saves steps.
+    """Fit to the rows that are true in `rows`.
+
+    `y` is an array of (responses, rows); only the identity link takes several responses. `start`
+    is the linear prediction of a similar model, which saves steps.
     """
     penalty = _PENALTIES[link] * np.diag(np.arange(len(design)) > 0) + 1e-9 * np.eye(len(design))
     if link == "identity":
@@ -85,51 +87,58 @@ def fit(
 
 
 def _deviance(y: np.ndarray, linear: np.ndarray, link: Link) -> float:
-    """Less the terms that no model changes."""
+    """The deviance, without the terms that no model changes."""
     cumulant = mean_of(linear, link) if link == "log" else np.logaddexp(0, linear)
     return float(2 * np.sum(cumulant - y * linear))
 
 
-def robust_chi_square(model: Fit, tested: np.ndarray) -> float:
-    """Wald's statistic for some slopes of the first response, allowing for unequal noise.
+def influence_of(model: Fit) -> np.ndarray:
+    """How much each row moves each slope of the first response: an array of (features, rows).
 
-    The variance is MacKinnon and White's (1985) HC3.
+    Its Gram matrix is the HC3 variance of MacKinnon and White (1985), which allows for unequal
+    noise.
     """
-    influence = model.inverse @ model.design
-    leverage = np.einsum("fr,fr->r", influence, model.design) * model.weights
-    errors = influence[tested] * (model.residuals[0] / np.maximum(1 - leverage, 0.05))
+    weights = model.inverse @ model.design
+    leverage = np.einsum("fr,fr->r", weights, model.design) * model.weights
+    return weights * (model.residuals[0] / np.maximum(1 - leverage, 0.05))
+
+
+def robust_chi_square(model: Fit, tested: np.ndarray) -> float:
+    """Wald's statistic for some slopes of the first response, allowing for unequal noise."""
+    errors = influence_of(model)[tested]
     slopes = model.slopes[0, tested]
     return float(slopes @ np.linalg.pinv(errors @ errors.T, rcond=1e-12, hermitian=True) @ slopes)
 
 
 class ScoreTest:
-    """Rao's test of any set of some further features, from one pass over the rows."""
+    """Rao's score test of any subset of some further features, from one pass over the rows."""
 
-    def __init__(self, model: Fit, lines: np.ndarray, link: Link, rows: int) -> None:
-        weighted = lines * model.weights
+    def __init__(self, model: Fit, features: np.ndarray, link: Link, rows: int) -> None:
+        weighted = features * model.weights
         shared = weighted @ model.design.T
-        gram = weighted @ lines.T
+        gram = weighted @ features.T
         self._floor = _INDEPENDENT * max(float(model.weights.sum()), 1e-9)
         self._gram = gram - shared @ model.inverse @ shared.T
-        self._across = lines @ model.residuals.T
+        self._across = features @ model.residuals.T
         self._left = model.residuals @ model.residuals.T
         self._link, self._free = link, rows - len(model.design)
 
-    def best_of(self, lines: list[int]) -> int:
-        variances = np.maximum(np.diag(self._gram)[lines], self._floor)
-        return lines[int(np.argmax((self._across[lines] ** 2).sum(axis=1) / variances))]
+    def best_of(self, subset: list[int]) -> int:
+        """The one of these features that would explain most by itself."""
+        variances = np.maximum(np.diag(self._gram)[subset], self._floor)
+        return subset[int(np.argmax((self._across[subset] ** 2).sum(axis=1) / variances))]
 
-    def allow_for(self, lines: list[int]) -> None:
-        """Test further sets as if these features were in the model."""
-        axes = self._axes(lines)
-        swept, across = axes @ self._gram[lines], axes @ self._across[lines]
+    def allow_for(self, subset: list[int]) -> None:
+        """Test further subsets as if these features were in the model."""
+        axes = self._axes(subset)
+        swept, across = axes @ self._gram[subset], axes @ self._across[subset]
         self._gram = self._gram - swept.T @ swept
         self._across = self._across - swept.T @ across
         self._left, self._free = self._left - across.T @ across, self._free - len(axes)
 
-    def of(self, lines: list[int]) -> tuple[float, int, float]:
+    def of(self, subset: list[int]) -> tuple[float, int, float]:
         """The chi-square, its degrees of freedom for each response, and the fall in deviance."""
-        across = self._axes(lines) @ self._across[lines]
+        across = self._axes(subset) @ self._across[subset]
         degrees, fall = len(across), float(np.sum(across**2))
         if self._link == "logit":
             return fall, degrees, fall
@@ -137,15 +146,15 @@ class ScoreTest:
         free = self._free - (degrees + len(self._left) + 1) / 2
         return free * log_ratio(self._left, self._left - across.T @ across), degrees, fall
 
-    def _axes(self, lines: list[int]) -> np.ndarray:
+    def _axes(self, subset: list[int]) -> np.ndarray:
         """The combinations of these features that are new to the model, and orthonormal."""
-        variances, axes = np.linalg.eigh(self._gram[lines][:, lines])
+        variances, axes = np.linalg.eigh(self._gram[subset][:, subset])
         is_new = variances > self._floor
         return (axes[:, is_new] / np.sqrt(variances[is_new])).T
 
 
 def log_ratio(larger: np.ndarray, smaller: np.ndarray) -> float:
-    """Of the determinants of two matrices of sums of squares."""
+    """The log of the ratio of the determinants of two matrices of sums of squares."""
     if len(larger) == 1:
         return float(
             np.log(max(larger[0, 0], 1e-300) / max(smaller[0, 0], 1e-9 * larger[0, 0], 1e-300))
@@ -154,7 +163,7 @@ def log_ratio(larger: np.ndarray, smaller: np.ndarray) -> float:
     return float(np.linalg.slogdet(larger + floor)[1] - np.linalg.slogdet(smaller + floor)[1])
 
 
-def whitened(lines: np.ndarray) -> np.ndarray:
-    """Orthonormal combinations of some lines, the one of most variance last."""
-    variances, axes = np.linalg.eigh(lines @ lines.T)
-    return (axes / np.sqrt(np.maximum(variances, 1e-9 * variances[-1] + 1e-30))).T @ lines
+def whitened(features: np.ndarray) -> np.ndarray:
+    """Orthonormal combinations of some features, the one of most variance last."""
+    variances, axes = np.linalg.eigh(features @ features.T)
+    return (axes / np.sqrt(np.maximum(variances, 1e-9 * variances[-1] + 1e-30))).T @ features

@@ -16,7 +16,7 @@ from umic_miner._model.basis import Basis
 
 RIDGE = 5e-5  # of a feature's variance: far above float32's rounding, so copies can be solved for
 
-_COST_OF_A_FEATURE = 0.75  # times log(rows). BIC has 0.5, which lets misfit pass for a link
+_COST_OF_A_FEATURE = 0.75  # times log(rows). With BIC's 0.5, a curve's misfit passes for a link
 _COST_OF_A_TABLE_TERM = 2.0  # nats, besides the cost of choosing it
 _CONCENTRATIONS = (0.03, 0.2, 1.0)  # of the Dirichlet prior, from nearly fixed shares to any
 _MOST_CELLS_PER_ROW = 8  # a finer table cannot pay for itself, and is slow to count
@@ -135,13 +135,13 @@ class Additive(_Description):
         own, across = self._own, self._gram[:, -responses:]
         explained = np.zeros(())
         if used:
-            lines = self._gram[used]
-            swept = np.linalg.inv(np.linalg.cholesky(lines[:, used])) @ lines
+            of_used = self._gram[used]
+            swept = np.linalg.inv(np.linalg.cholesky(of_used[:, used])) @ of_used
             blocks = swept.T[self._blocks]
             own = own - blocks @ blocks.transpose(0, 2, 1)
             across = across - swept.T @ swept[:, -responses:]
             explained = np.sum(swept[:, -responses:] ** 2)
-        # Each line of the solution is what one more of a candidate's features adds.
+        # Each row of the solution is what one more of a candidate's features adds.
         added = np.linalg.solve(np.linalg.cholesky(own), across[self._blocks])
         cost = self._cost(terms)
         grown = self._saving(explained + (added**2).sum(axis=2).cumsum(axis=1)) - self._costs - cost
@@ -152,12 +152,12 @@ class Additive(_Description):
 
     def _savings_without(self, terms: Terms, smaller: list[Terms]) -> list[float]:
         used = self._features(terms)
-        lines = self._gram[used]
-        # One system for each term, in which its features are cut off from all the rest.
+        gram = self._gram[used]
+        # One system for each term, in which the identity matrix replaces that term's features.
         owners = np.repeat(np.arange(len(terms)), [width for _, width in terms])
         kept = owners != np.arange(len(terms))[:, None]
-        systems = np.where(kept[:, :, None] & kept[:, None, :], lines[:, used], np.eye(len(used)))
-        across = kept[:, :, None] * lines[:, -self._responses :]
+        systems = np.where(kept[:, :, None] & kept[:, None, :], gram[:, used], np.eye(len(used)))
+        across = kept[:, :, None] * gram[:, -self._responses :]
         explained = (np.linalg.solve(systems, across) * across).sum(axis=(1, 2))
         return (self._saving(explained) - [self._cost(one) for one in smaller]).tolist()
 
@@ -179,7 +179,7 @@ def _gram_given(
 
 
 class Tabular(_Description):
-    """A Dirichlet-multinomial in each cell of the terms' table, as in the BDeu family of scores."""
+    """A Dirichlet-multinomial in each cell of the terms' table (Cooper and Herskovits 1992)."""
 
     def __init__(self, basis: Basis, y: int, candidates: np.ndarray, fixed: Sequence[int]) -> None:
         super().__init__()
@@ -189,7 +189,7 @@ class Tabular(_Description):
         self._levels = int(self._y.max(initial=0)) + 1
         self._cost = _COST_OF_A_TABLE_TERM + math.log(len(basis))
         self._savings: dict[Terms, float] = {}
-        self._baseline = 0.0
+        self._baseline = 0.0  # the next line measures from it
         self._baseline = self._saving(())
 
     def _cells(self, terms: Terms) -> np.ndarray:

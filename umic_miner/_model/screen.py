@@ -11,14 +11,14 @@ TILE = 512  # columns a side
 _FEATURES = 4
 _PARTNERS = 24  # of each column
 _BEST_OVERALL = 50_000
-_ALLOWANCE = 2  # times what chance adds to a sum of squared correlations, so that a line can win
+_ALLOWANCE = 2  # each feature costs this many times what it adds by chance, so a line can win
 _PLACE_BITS = 40  # a key is a score's leading bits, and then a place that makes it unique
 
 
 def screening_features(basis: Basis) -> np.ndarray:
-    """A few features of each column, with a sum of squares of 1. Each feature is one matrix.
+    """An array of (features, columns, rows), in which each feature has a sum of squares of 1.
 
-    A number's first cosine is nearly its line, so the next three take its place.
+    A number's first cosine is nearly its line, so it is skipped.
     """
     places = basis.places(np.arange(len(basis)), np.minimum(basis.widths, _FEATURES + 1))
     places = np.pad(places, [(0, 0), (0, _FEATURES + 1 - places.shape[1])])
@@ -39,7 +39,7 @@ class TileBest(NamedTuple):
 
     xs: slice
     ys: slice
-    of_xs: np.ndarray  # a line for each column
+    of_xs: np.ndarray  # (columns, partners)
     of_ys: np.ndarray
     overall: np.ndarray
 

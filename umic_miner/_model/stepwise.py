@@ -28,12 +28,14 @@ _LEAST_SHARE = 0.002  # of what the fixed columns leave; a term that adds less i
 _LEAST_SHARE_OF_AN_INTERACTION = 0.004
 _MOST_TERMS = 30
 _MOST_ROUNDS = 6
-_SHAPES = 3  # of a column's term, for counting the choices; a step is one of many more
+# The bar for entry rises with the number of terms that were tried. A column counts as this many
+# terms, and as ten times more if it enters as a step.
+_SHAPES = 3
 _STEP_CHOICES = 10
-_RETRIED = 5  # after a term has entered, so many of the runners-up are tried again before the rest
-_FEWEST_REFITTED_LEVELS, _MOST_REFITTED_ROWS = 3, 5000
+_RETRIED = 5  # after a term has entered, this many runners-up are tried again before the rest
+_FEWEST_REFITTED_LEVELS, _MOST_REFITTED_ROWS = 3, 5000  # see `_logistic_chi_square`
 _ROWS_PER_SLOPE = 6
-_MOST_REFUSED = 8  # of the best offers; those after them promise even less
+_MOST_REFUSED = 8  # after this many of the best offers have failed, the rest are not tried
 _PAIRS_TRIED = 10
 _SHORTLIST_FLOATS = 10**6  # rows times columns; beyond that, only the most promising are tried
 _FEWEST_SHORTLISTED, _MOST_SHORTLISTED = 24, 128
@@ -43,14 +45,17 @@ _FEWEST_SHORTLISTED, _MOST_SHORTLISTED = 24, 128
 class Response:
     """A target on the scale on which its terms add up."""
 
-    lines: np.ndarray  # one, or one for each feature of a category; 0 where it is missing
+    values: np.ndarray  # (responses, rows), 0 where missing; a category has several responses
     link: Link
-    # Whether that scale is only a convention. An interaction must then be more than a bend in it.
+    # Whether the terms may add up only after a further change of scale. An interaction must then
+    # explain more than such a change would.
     may_bend: bool = False
     indicators: np.ndarray | None = None  # of a category's levels
 
 
 class _Offer(NamedTuple):
+    """A term that the score test finds worth fitting."""
+
     surplus: float  # the chi-square beyond its critical value
     term: Term
 
@@ -71,7 +76,7 @@ class Stepwise:
         rows: np.ndarray,
         share_of_rows: float = 1.0,
     ) -> None:
-        """On a `share_of_rows`, a term needs the same share explained as on all of them."""
+        """A fold passes its `share_of_rows`, so that a term needs the same R² as on all rows."""
         self._share_of_rows = share_of_rows
         self._predictors, self._response, self._candidates = predictors, response, candidates
         self._fixed, self._rows, self._count = list(fixed), rows, int(rows.sum())
@@ -94,7 +99,7 @@ class Stepwise:
 
     def _fit(self, design: np.ndarray, like: Fit | None = None) -> Fit:
         start = None if like is None else like.linear
-        return fit(design, self._response.lines, self._rows, self._response.link, start)
+        return fit(design, self._response.values, self._rows, self._response.link, start)
 
     def _set_terms(self, terms: list[Term]) -> None:
         self.terms = terms
@@ -108,10 +113,11 @@ class Stepwise:
         )
 
     def _critical(self, degrees: np.ndarray | int, term: Term) -> np.ndarray:
+        """The chi-square that a term must exceed, given the number that it was chosen from."""
         # Once a column is in, the bar falls as in Benjamini and Hochberg's procedure.
         entered = len(self.terms) if term.partner is None else 0
         chance = min(_FALSE_ENTRY * (1 + entered) / term.choices, _FALSE_ENTRY)
-        return self._share_of_rows * critical_value(degrees * len(self._response.lines), chance)
+        return self._share_of_rows * critical_value(degrees * len(self._response.values), chance)
 
     def _least_fall(self, term: Term) -> float:
         share = _LEAST_SHARE if term.partner is None else _LEAST_SHARE_OF_AN_INTERACTION
@@ -132,6 +138,7 @@ class Stepwise:
                 break
 
     def _shortlist(self) -> list[int]:
+        """The candidates whose features, or gaps, go best with the residuals."""
         basis, candidates = self._predictors.basis, self._candidates
         count = np.clip(_SHORTLIST_FLOATS // basis.rows, _FEWEST_SHORTLISTED, _MOST_SHORTLISTED)
         if len(candidates) > count:
@@ -147,25 +154,24 @@ class Stepwise:
     def _offer_of(self, column: int) -> _Offer | None:
         """The column's most promising term, by the score test, if any has a chance to enter."""
         pool = self._predictors.pool(column)
-        test = ScoreTest(self.model, pool.lines, self._response.link, self._count)
+        test = ScoreTest(self.model, pool.values, self._response.link, self._count)
         choices = _SHAPES * len(self._candidates)
-        # Each level of a target pays for its own curve, so on few rows it gets only the simplest.
-        widest = max(
-            self._count // (_ROWS_PER_SLOPE * len(self._response.lines)), len(pool.shapes[0])
-        )
+        # Each level of a target needs its own slopes, so few rows allow only the simplest shape.
+        affordable = self._count // (_ROWS_PER_SLOPE * len(self._response.values))
+        widest = max(affordable, len(pool.shapes[0]))
         sets = [(shape + pool.gap, choices) for shape in pool.shapes if len(shape) <= widest]
         if pool.gap:
             sets.append((pool.gap, choices))
         if pool.steps:
             sets.append(([test.best_of(pool.steps), *pool.gap], choices * _STEP_CHOICES))
         offers = []
-        for lines, among in sets:
-            term = Term(column, None, tuple(((column, index),) for index in lines), among)
-            offers.append(self._offer(term, test, lines))
+        for subset, among in sets:
+            term = Term(column, None, tuple(((column, index),) for index in subset), among)
+            offers.append(self._offer(term, test, subset))
         return max(filter(None, offers), default=None)
 
-    def _offer(self, term: Term, test: ScoreTest, lines: list[int]) -> _Offer | None:
-        chi_square, degrees, fall = test.of(lines)
+    def _offer(self, term: Term, test: ScoreTest, subset: list[int]) -> _Offer | None:
+        chi_square, degrees, fall = test.of(subset)
         surplus = chi_square - float(self._critical(degrees, term))
         # A logistic model's score test is only a guide to its likelihood ratio.
         slack = 0.3 if self._response.link == "logit" else 0.0
@@ -180,14 +186,14 @@ class Stepwise:
     def _enters(self, term: Term, base: Fit) -> bool:
         """Add the term if a model with it fits clearly better than `base`."""
         new = [feature for feature in term.features if feature not in self._features]
-        lines = self._predictors.design(new)[1:]
-        test = ScoreTest(base, lines, self._response.link, self._count)
+        added = self._predictors.design(new)[1:]
+        test = ScoreTest(base, added, self._response.link, self._count)
         chi_square, degrees, _ = test.of(list(range(len(new))))
-        larger = self._fit(np.vstack([base.design, lines]), base)
+        larger = self._fit(np.vstack([base.design, added]), base)
         fall = base.deviance - larger.deviance
         if self._response.link == "logit":
             chi_square = fall
-        elif len(self._response.lines) == 1:
+        elif len(self._response.values) == 1:
             tested = np.arange(len(base.design), len(larger.design))
             chi_square = min(chi_square, robust_chi_square(larger, tested))
         elif term.partner is not None or self._count <= _MOST_REFITTED_ROWS:
@@ -202,9 +208,10 @@ class Stepwise:
         return True
 
     def _logistic_chi_square(self, base: Fit, larger: Fit) -> float:
-        """Least squares on a category's levels mistakes saturation and rare levels for effects.
+        """The gain of the larger model by logistic regression, of each level against the rest.
 
-        So the levels that gain most are fitted again, each against the rest.
+        Least squares on a category's levels mistakes saturation and rare levels for effects. Only
+        the levels that gain most are fitted again.
         """
         assert self._response.indicators is not None
         gains = self._response.indicators @ (larger.linear - base.linear).T
@@ -276,10 +283,10 @@ class Stepwise:
             for products in self._predictors.interactions(pair, self._features)
         ]
         features = [one for one in features_of(terms) if one not in self._features]
-        lines = np.vstack([self._predictors.design(features)[1:], bends])
-        test = ScoreTest(self.model, lines, self._response.link, self._count)
+        added = np.vstack([self._predictors.design(features)[1:], bends])
+        test = ScoreTest(self.model, added, self._response.link, self._count)
         own = [place for place, one in enumerate(features) if len(one) == 1]
-        own += range(len(features), len(lines))
+        own += range(len(features), len(added))
         test.allow_for(own)
         offers = [
             self._offer(
@@ -289,7 +296,7 @@ class Stepwise:
         ]
         if (best := max(filter(None, offers), default=None)) is None:
             return None
-        return best, lines[own]
+        return best, added[own]
 
     def _drop_needless(self) -> None:
         while self.terms:
@@ -303,12 +310,12 @@ class Stepwise:
         others = [other for other in self.terms if other is not term]
         interacting = {end for other in others if other.partner is not None for end in other[:2]}
         if term.partner is None and term.column in interacting:
-            return 0.0  # or the interaction would get the credit for it
+            return 0.0  # it stays, or its interaction would get the credit for it
         needed = {*self._fixed, *features_of(others)}
         own = [1 + self._features.index(one) for one in term.features if one not in needed]
         if not own:
             return -np.inf
-        # The bar is half of that to enter, so that no term goes in and out by turns.
+        # The bar to stay is half of that to enter, so that no term keeps going in and out.
         bar, least_fall = float(self._critical(len(own), term)) / 2, self._least_fall(term) / 2
         slopes = self.model.slopes[:, own]
         lost = slopes @ np.linalg.solve(self.model.inverse[np.ix_(own, own)], slopes.T)

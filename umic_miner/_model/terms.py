@@ -19,7 +19,7 @@ _CACHED_FLOATS = 2**25
 _PRODUCTS_IN_A_SEARCH = 4e9  # multiplications, about a fifth of a second
 _SEARCHED_FEATURES = 3  # of each column
 
-# A feature is a product of one or two factors, each a column and a line of its `Pool`.
+# A feature is a product of one or two factors. Each is a column, and an index into its `Pool`.
 Feature = tuple[tuple[int, int], ...]
 
 
@@ -33,17 +33,17 @@ class Term(NamedTuple):
 
     @property
     def factors(self) -> list[Feature]:
-        """The features that an interaction brings with it, so that its products stand alone."""
+        """An interaction's factors. They enter with it, so its products mean only interaction."""
         return [(factor,) for feature in self.features for factor in feature]
 
 
 class Pool(NamedTuple):
-    """All that a column can offer: standardised features, and the sets of them that are terms."""
+    """The standardised features of one column, and the subsets of them that are terms."""
 
-    lines: np.ndarray
+    values: np.ndarray  # (features, rows)
     shapes: list[list[int]]  # from the simplest to the whole curve
     steps: list[int]
-    gap: list[int]  # the line that marks the gaps, if there are any
+    gap: list[int]  # the feature that marks the gaps, if there are any
     factors: list[list[int]]  # the sets that an interaction may multiply, from the fewest
 
 
@@ -57,12 +57,15 @@ class Predictors:
     def design(
         self, features: Sequence[Feature], held: tuple[int, int] | None = None
     ) -> np.ndarray:
-        """The constant and these features. A `held` column has the value of one row in all."""
+        """The constant and these features.
+
+        `held` is a column and a row. That column then has that row's value in every row.
+        """
         design = np.ones((1 + len(features), self.basis.rows))
-        for line, feature in zip(design[1:], features, strict=True):
+        for product, feature in zip(design[1:], features, strict=True):
             for column, index in feature:
-                factor = self.pool(column).lines[index]
-                line *= factor[held[1]] if held is not None and held[0] == column else factor
+                factor = self.pool(column).values[index]
+                product *= factor[held[1]] if held is not None and held[0] == column else factor
         return design
 
     def whole_curve(self, column: int) -> list[Feature]:
@@ -72,7 +75,7 @@ class Predictors:
     def _pool(self, column: int) -> Pool:
         basis = self.basis
         own, known = basis.of(column).astype(float), basis.present[column]
-        whole, lines, steps = list(range(len(own))), [own], []
+        whole, features, steps = list(range(len(own))), [own], []
         if basis.nominal[column]:
             shapes, factors = [whole], [whole[:2], whole[:2], whole[:2], whole[:4]]
         elif len(own) == 1:
@@ -80,19 +83,19 @@ class Predictors:
         else:
             values = basis.values[column]
             value = _standardised(_without_outliers(values[known]))
-            lines.append(_on_rows([value, _standardised(value**2)], known))
+            features.append(_on_rows([value, _standardised(value**2)], known))
             at_value, at_square = len(own), len(own) + 1
             curve = whole if basis.discrete[column] else [at_value, at_square, *whole]
             shapes = [[at_value], [0], [at_value, at_square], whole[:3], curve]
             factors = [[at_value], [0], [at_value, at_square], whole[:4]]
             above = [values[known] > cut for cut in _cuts(values[known])]
-            lines.append(_on_rows(list(map(_standardised, above)), known))
+            features.append(_on_rows(list(map(_standardised, above)), known))
             steps = list(range(at_square + 1, at_square + 1 + len(above)))
         gap = []
         if not known.all():
-            gap = [sum(map(len, lines))]
-            lines.append(_standardised(~known)[None])
-        return Pool(np.vstack(lines), shapes, steps, gap, factors)
+            gap = [sum(map(len, features))]
+            features.append(_standardised(~known)[None])
+        return Pool(np.vstack(features), shapes, steps, gap, factors)
 
     def interactions(self, pair: Sequence[int], used: Iterable[Feature]) -> Iterator[list[Feature]]:
         """The sets of products to try for two columns, of whose features some are `used`."""
@@ -111,10 +114,10 @@ def _standardised(values: np.ndarray) -> np.ndarray:
     return centred / (centred.std() or 1)
 
 
-def _on_rows(lines: Sequence[np.ndarray], known: np.ndarray) -> np.ndarray:
-    padded = np.zeros((len(lines), len(known)))
-    if lines:
-        padded[:, known] = lines
+def _on_rows(features: Sequence[np.ndarray], known: np.ndarray) -> np.ndarray:
+    padded = np.zeros((len(features), len(known)))
+    if features:
+        padded[:, known] = features
     return padded
 
 
@@ -122,9 +125,9 @@ def _without_outliers(values: np.ndarray) -> np.ndarray:
     """Scaled to about 1, and clipped far outside the bulk, where one row would set the slope."""
     values = values / np.abs(values).max()
     low, high = np.quantile(values, [0.01, 0.99])
-    return (
-        values if low == high else np.clip(values, 1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low)
-    )
+    if low == high:
+        return values
+    return np.clip(values, 1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low)
 
 
 def _cuts(values: np.ndarray) -> np.ndarray:

@@ -9,9 +9,9 @@ import numpy.typing as npt
 
 from umic_miner._api import (
     Scoring,
+    as_plain_array,
     check_alpha,
     check_c,
-    plain_numbers,
     score_quickly,
     scores_in_order,
     visit_pair,
@@ -162,7 +162,7 @@ def _measures(est: str) -> tuple[str, str]:
 
 def _numbers(values: Any, name: str, *, dimensions: int) -> np.ndarray:
     """An argument as float64, with NaN for whatever is masked."""
-    if dimensions == 1 and (array := plain_numbers(values)) is not None and len(array):
+    if dimensions == 1 and (array := as_plain_array(values)) is not None and len(array):
         check_row_limit(len(array))
         return array.astype(np.float64, copy=False)
     shape = getattr(values, "shape", None) or (operator.length_hint(values),)

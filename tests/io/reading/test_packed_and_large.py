@@ -12,7 +12,7 @@ import pytest
 from noticed import read
 
 from umic_miner._io import limits
-from umic_miner._io.reading import census, compression
+from umic_miner._io.reading import compression, counting
 from umic_miner._io.reading.formats import text
 from umic_miner._io.reading.options import Options
 from umic_miner._io.reading.source import Source
@@ -91,13 +91,13 @@ def test_the_limit_on_columns(monkeypatch, content, options):
 def test_cells_are_counted_before_any_is_read(monkeypatch, content, is_refused):
     monkeypatch.setattr(limits, "MOST_CELLS", 1000)
     monkeypatch.setattr(limits, "MOST_COLUMNS", 100)
-    monkeypatch.setattr(census, "_PIECE", 64)
+    monkeypatch.setattr(counting, "_PIECE", 64)
     source = Source(io.BytesIO(content))
     if is_refused:
         with pytest.raises(ValueError, match="beyond the limit"):
-            census.check_counts(source, Options())
+            counting.check_counts(source, Options())
     else:
-        census.check_counts(source, Options())
+        counting.check_counts(source, Options())
 
 
 @pytest.mark.parametrize("name", ["X", "X/data"])

@@ -38,12 +38,13 @@ class Roles:
 class Adjustment:
     """What a scan allows for: the order of the rows in time, other columns, or both."""
 
-    time: Hashable | None
-    series: Labels | None
-    lags: Lags | None
-    prewhiten: bool
-    control: Labels | None
+    time: Hashable | None = None
+    series: Labels | None = None
+    lags: Lags | None = None
+    prewhiten: bool = True
+    control: Labels | None = None
     keeps_categories: bool = False  # see Transform
+    control_option: str = "control"  # the option that named the controls, for messages
 
     def roles(self, frame: pd.DataFrame) -> Roles:
         # The columns come last, so that one wins over a level of the index with the same name.
@@ -76,8 +77,9 @@ class Adjustment:
         groups = number_groups(by, len([*roles.time, *roles.control][0]))
         controls = {column.name: _read_control(column) for column in roles.control}
         known = {"series": number_groups(roles.series, len(groups)) >= 0}
-        for control in controls.values():
-            known["control"] = ~np.isnan(control.values) & known.get("control", True)
+        if controls:
+            gaps = [np.isnan(control.values) for control in controls.values()]
+            known[self.control_option] = ~np.any(gaps, axis=0)
         times = _read_times(roles.time[0]) if roles.time else None
         if times is not None:
             known["time"] = ~np.isnan(times.values)
@@ -180,6 +182,7 @@ def _check_reach(timeline: Timeline, reach: int) -> None:
 
 
 def _account_for_rows(known: Mapping[str, np.ndarray], in_a_group: np.ndarray) -> None:
+    """Warn of the rows that lack a value for some option. `known` has those that have each."""
     usable = in_a_group.copy()
     for rows in known.values():
         usable &= rows

@@ -51,7 +51,7 @@ class Controls:
         return scores
 
     def terms(self) -> list[np.ndarray]:
-        """A few terms for each control, one a line, to add to the model that prewhitens."""
+        """A few (terms, rows) for each control, to add to the model that prewhitens."""
         terms = [np.array([one, one**2, one**3]) for one in map(centred, self._numeric)]
         commonest = np.argsort(-np.bincount(self._levels), kind="stable")[:-1][:_MOST_INDICATORS]
         return [*terms, (self._levels == commonest[:, None]) * 1.0] if len(commonest) else terms

@@ -5,8 +5,8 @@ import numpy as np
 from umic_miner._data.transforms.regression import LENIENT, NestedTerms, cosines, unit_range
 from umic_miner._data.transforms.timeline import strays, usual_step, without_breaks
 
-# A cycle that the rows do not repeat is only another flexible trend. They must span so many of its
-# turns, and visit each of its phases so many times on average.
+# A cycle that the rows do not repeat is only a flexible trend. So they must span this many turns of
+# it, and visit each of its phases this many times on average.
 _LEAST_TURNS = 1.9
 _LEAST_VISITS = 1.5
 _ROWS_PER_TERM = 5

@@ -12,25 +12,25 @@ from umic_miner._data.transforms.regression import NestedTerms, SeriesFit, regre
 
 _MOST_JUMPS = 16
 _FEWEST_ROWS = 4  # on each side
-_EDGE = np.array([-1, -2, -3, -4, -5, 5, 4, 3, 2, 1])
+_EDGE = np.array([-1, -2, -3, -4, -5, 5, 4, 3, 2, 1])  # a filter that responds to a step
 _STANDS_OUT = 4.5  # times the median, which is three standard deviations of normal noise
 
 
 def regress_with_jumps(
     target: np.ndarray,
-    families: Sequence[NestedTerms],
+    term_sets: Sequence[NestedTerms],
     axes: np.ndarray,
     weights: np.ndarray | None = None,
     levels: np.ndarray | None = None,
 ) -> tuple[SeriesFit, np.ndarray]:
     """As `regress`, with steps along the `axes` where they clearly help; and those steps."""
-    fit, jumps = regress(target, families, weights, levels), np.empty((0, len(target)))
+    fit, jumps = regress(target, term_sets, weights, levels), np.empty((0, len(target)))
     while len(jumps) < _MOST_JUMPS:
         jump = _clearest_jump(target, fit, axes, weights)
         if jump is None:
             break
         more = np.vstack([jumps, jump])
-        better = regress(target, [NestedTerms(more), *families], weights, levels)
+        better = regress(target, [NestedTerms(more), *term_sets], weights, levels)
         if len(better.terms[0]) < len(more):
             break
         fit, jumps = better, more
@@ -86,5 +86,9 @@ def _clearest_jump(
     height = step @ residuals / max(step @ step, 1e-12)
     variance = ((step * (residuals - height * step)) ** 2).sum()
     noise = (residuals**2).sum() / (rows - fit.size)
-    luck = 2 * np.log(rows)
-    return jump if (step @ residuals) ** 2 > luck * variance and best > luck * noise else None
+    by_chance = 2 * np.log(rows)
+    return (
+        jump
+        if (step @ residuals) ** 2 > by_chance * variance and best > by_chance * noise
+        else None
+    )

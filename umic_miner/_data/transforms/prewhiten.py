@@ -1,13 +1,14 @@
 """Prewhitening: what a series' trend, its seasons and its own past do not predict.
 
-Two series that each remember their past look related far more often than a test allows. Their
-innovations do not (Haugh, 1976).
+Two autocorrelated series look related far more often than a test allows. Their innovations do not
+(Haugh 1976).
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from umic_miner._data.transforms.preselect import Calendar, calendar_of, preselect, wanders
 from umic_miner._data.transforms.ranks import neighbourhoods, normal_scores, shares_within
 from umic_miner._data.transforms.regression import (
     LENIENT,
@@ -18,14 +19,14 @@ from umic_miner._data.transforms.regression import (
 )
 from umic_miner._data.transforms.scales import Rescaled, best_scale, is_exact
 from umic_miner._data.transforms.spread import scaled_residuals
-from umic_miner._data.transforms.survey import Calendar, calendar_of, survey, wanders
 from umic_miner._data.transforms.timeline import FAR, Timeline, covered, taken
 
 _FEWEST_STEPS = 7
 _OWN_MODEL_FROM = 100  # rows; shorter series share one
 _MOST_LAGS = 14
-_OWN_CALENDAR_BELOW = 1 / 3  # of the table's time; the table's terms are too alike on less
-# The windows of neighbours that tell the local spread: three on both sides, and two on one.
+# A column that covers less than this share of the table's time gets a calendar of its own.
+_OWN_CALENDAR_BELOW = 1 / 3
+# The rows before and after in each window that measures the local spread.
 _BEFORE, _AFTER = np.array([[12, 3, 48, 12, 0], [12, 3, 48, 0, 12]])[..., None]
 
 
@@ -53,7 +54,7 @@ class Prewhitener:
             past = _past(timeline)
             if np.count_nonzero(past[0] >= 0) >= _FEWEST_STEPS:
                 own = calendar.on(present) if _covers(timeline, whole) else calendar_of(timeline)
-                terms = own, [family.on(present) for family in given]
+                terms = own, [term_set.on(present) for term_set in given]
                 result[rows[present]] = _Model(values, timeline, past, *terms).innovations(rng)
         if self._series[-1]:  # each series has a level and a spread of its own
             known = ~np.isnan(result)
@@ -70,18 +71,18 @@ def _covers(part: Timeline, whole: Timeline) -> bool:
 
 
 def _control_terms(timeline: Timeline, controls: list[np.ndarray], reach: int) -> list[NestedTerms]:
-    families = []
+    term_sets = []
     for terms in controls:
         past = taken(terms, timeline.earlier(np.arange(1, reach + 4))).swapaxes(0, 1)
-        families += [
+        term_sets += [
             NestedTerms(terms, LENIENT),
             NestedTerms(past.reshape(-1, len(timeline)), LENIENT),
         ]
-    return families
+    return term_sets
 
 
 def _past(timeline: Timeline) -> np.ndarray:
-    """One line for each lag: the place of each row's predecessor, or -1."""
+    """An array of (lags, rows): the place of each row's predecessor, or -1."""
     # A weekly reading in a daily table has its past a week ago.
     gaps, counts = np.unique(np.diff(timeline.slots), return_counts=True)
     stride = gaps[np.where(gaps < FAR, counts, 0).argmax()]
@@ -102,8 +103,8 @@ class _Model:
     ) -> None:
         self._values, self._series, self._past = values, timeline.series, past
         self._calendar, self._levels = calendar, timeline.series if timeline.series[-1] else None
-        line, waves, others = survey(values, past, timeline.clock, calendar, self._levels)
-        self._families = [line, *given, *others, waves]
+        trend, waves, others = preselect(values, past, timeline.clock, calendar, self._levels)
+        self._term_sets = [trend, *given, *others, waves]
         # The penalty of a lag is Hannan and Quinn's (1979), which is mild: autocorrelation that is
         # left in gives false positives. The second part is there because removing k slow waves
         # from n rows of white noise leaves an autocorrelation of about -k/n, which lags would fit.
@@ -138,7 +139,7 @@ class _Model:
         self, target: np.ndarray, past: np.ndarray, weights: np.ndarray | None
     ) -> SeriesFit:
         fit = regress(
-            target, [NestedTerms(past, self._price), *self._families], weights, self._levels
+            target, [NestedTerms(past, self._price), *self._term_sets], weights, self._levels
         )
         # A fit leaves out the rows that lack any lag on offer. With opening hours those are the
         # same phases every day, so it is made again without the lags that it did not use.
@@ -166,10 +167,10 @@ class _Model:
         # gives a slight negative correlation even in white noise.
         nearby = nearby[nearby @ np.nan_to_num(roots - np.nanmean(roots)) > 0]
         cycles = [NestedTerms(cycle.terms[:24]) for cycle in self._calendar.cycles]
-        return [NestedTerms(nearby), NestedTerms(self._calendar.line.terms), *cycles]
+        return [NestedTerms(nearby), NestedTerms(self._calendar.trend.terms), *cycles]
 
     def _means_of_neighbours(self, sizes: np.ndarray) -> np.ndarray:
-        """One line for each window: within the row's series, and without the row itself."""
+        """The mean size in each of a row's windows, within its series and without itself."""
         series, known = self._series, ~np.isnan(sizes)
         places, own = np.arange(len(sizes)), np.where(known, sizes, 0)
         before, after = (np.minimum(side, max(len(sizes) // 10, 1)) for side in (_BEFORE, _AFTER))

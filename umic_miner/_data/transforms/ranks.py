@@ -30,12 +30,6 @@ def column_generator(values: np.ndarray, places: np.ndarray, seed: int) -> np.ra
     return np.random.default_rng([seed, int.from_bytes(digest[:16], "little")])
 
 
-def mid_shares(values: np.ndarray) -> np.ndarray:
-    """The mid-rank of each value, as a share between 0 and 1."""
-    _, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return ((counts.cumsum() - counts / 2) / len(values))[codes]
-
-
 def normal_scores(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """The standard normal quantile at each value's rank."""
     scores = np.empty(len(values))

@@ -1,4 +1,4 @@
-"""Least squares that chooses its own terms."""
+"""Least squares that chooses its own terms, by a penalised likelihood."""
 
 import itertools
 import math
@@ -20,11 +20,11 @@ _SWEEPS = 3
 
 
 class NestedTerms(NamedTuple):
-    """Terms in order of preference, one a line. A fit uses the first few, or none."""
+    """An array of (terms, rows), in order of preference. A fit uses the first few, or none."""
 
     terms: np.ndarray  # NaN where a term is not known
     price: float | None = STRICT
-    leads: bool = False  # whether a second search starts from this family
+    leads: bool = False  # whether a second search starts from this set
 
     def on(self, rows: np.ndarray) -> "NestedTerms":
         return self if rows.all() else self._replace(terms=self.terms[:, rows])
@@ -32,7 +32,7 @@ class NestedTerms(NamedTuple):
 
 class SeriesFit(NamedTuple):
     values: np.ndarray  # NaN where a term that it uses is not known
-    terms: list[np.ndarray]  # those that it uses, for each family
+    terms: list[np.ndarray]  # those that it uses, for each set
 
     @property
     def size(self) -> int:
@@ -41,12 +41,12 @@ class SeriesFit(NamedTuple):
 
 def regress(
     target: np.ndarray,
-    families: Sequence[NestedTerms],
+    term_sets: Sequence[NestedTerms],
     weights: np.ndarray | None = None,
     levels: np.ndarray | None = None,
 ) -> SeriesFit:
     """The fit with the best penalised likelihood. It has an intercept, or one for each level."""
-    blocks, rows = _affordable(families, ~np.isnan(target))
+    blocks, rows = _affordable(term_sets, ~np.isnan(target))
     weights = rows * (1.0 if weights is None else np.fmax(weights, 0))
     gram = _gram([*blocks, target[None]], weights, levels)
     norms, variation = np.sqrt(gram.diagonal()), gram[-1, -1]
@@ -60,8 +60,8 @@ def regress(
     free = count - (1 if levels is None else int(np.count_nonzero(np.bincount(levels[rows]))))
     ends = itertools.accumulate(map(len, blocks), initial=0)
     places = list(itertools.starmap(range, itertools.pairwise(ends)))
-    prices = [family.price or math.log(max(count, 8)) for family in families]
-    starts = [at for at, family in enumerate(families) if not at or family.leads]
+    prices = [term_set.price or math.log(max(count, 8)) for term_set in term_sets]
+    starts = [at for at, term_set in enumerate(term_sets) if not at or term_set.leads]
     _, sizes = min(_best_sizes(gram, places, prices, free, start) for start in starts)
     used = np.array(_leading(places, sizes), np.intp)
     slopes = np.linalg.solve(gram[used][:, used], gram[used, -1]) / norms[used] * np.sqrt(variation)
@@ -78,7 +78,7 @@ def sharing_a_model(levels: np.ndarray, fewest: int) -> list[np.ndarray]:
 
 
 def cosines(shares: np.ndarray, count: int) -> np.ndarray:
-    """Ever faster waves over the range from 0 to 1."""
+    """The first `count` cosines over the range from 0 to 1, the slowest first."""
     return np.cos(np.pi * np.arange(1, count + 1)[:, None] * shares)
 
 
@@ -87,11 +87,11 @@ def unit_range(values: np.ndarray) -> np.ndarray:
 
 
 def _affordable(
-    families: Sequence[NestedTerms], rows: np.ndarray
+    term_sets: Sequence[NestedTerms], rows: np.ndarray
 ) -> tuple[list[np.ndarray], np.ndarray]:
     """The terms whose gaps leave enough rows to choose between them, and those rows."""
     blocks = []
-    for terms, *_ in families:
+    for terms, *_ in term_sets:
         if math.isnan(terms.sum()):
             left = rows & ~np.logical_or.accumulate(np.isnan(terms), axis=0)
             counts = left.sum(axis=1)
@@ -142,26 +142,26 @@ def _level_means(values: np.ndarray, weights: np.ndarray, levels: np.ndarray | N
 def _best_sizes(
     gram: np.ndarray, places: list[range], prices: list[float], free: int, start: int
 ) -> tuple[float, list[int]]:
-    """A fit's penalised log error, and how many terms of each family it uses.
+    """A fit's penalised log error, and how many terms of each set it uses.
 
-    From the family at `start` on, each in turn is set to its best, given the others.
+    From the term_set at `start` on, each in turn is set to its best, given the others.
     """
     sizes, settled = [0] * len(places), 0
-    for family in ([*range(start, len(places)), *range(start)]) * _SWEEPS:
-        before, sizes[family] = sizes[family], 0
-        order = np.array([*_leading(places, sizes), *places[family], -1])
-        # The last line of one Cholesky factor has what each further term explains.
+    for term_set in ([*range(start, len(places)), *range(start)]) * _SWEEPS:
+        before, sizes[term_set] = sizes[term_set], 0
+        order = np.array([*_leading(places, sizes), *places[term_set], -1])
+        # The last row of one Cholesky factor has what each further term explains.
         factor, first = np.linalg.cholesky(gram.take(order, 0).take(order, 1)), sum(sizes)
         unexplained = (factor[-1, first:] ** 2)[::-1].cumsum()[::-1]
         counts = np.zeros(len(unexplained))
         counts[1:] = (factor.diagonal()[first:-1] > _REDUNDANT).cumsum()
         spare = np.maximum(free - first - 1 - counts, 1e-9)
-        sizes[family] = int((np.log(unexplained) + prices[family] * counts / spare).argmin())
-        settled = settled + 1 if sizes[family] == before else 1
+        sizes[term_set] = int((np.log(unexplained) + prices[term_set] * counts / spare).argmin())
+        settled = settled + 1 if sizes[term_set] == before else 1
         if settled == len(places):
             break
     paid = np.dot(prices, sizes) / max(free - 1 - sum(sizes), 1e-9)
-    return float(np.log(unexplained[sizes[family]]) + paid), sizes
+    return float(np.log(unexplained[sizes[term_set]]) + paid), sizes
 
 
 def _leading(places: list[range], sizes: list[int]) -> list[int]:

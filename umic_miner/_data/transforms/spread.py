@@ -68,10 +68,10 @@ def typical_size(values: np.ndarray) -> float:
     return float(np.partition(sizes, len(sizes) // 2)[len(sizes) // 2] or sizes.mean() or 1)
 
 
-def _spread(sizes: np.ndarray, families: Sequence[NestedTerms]) -> np.ndarray | None:
+def _spread(sizes: np.ndarray, term_sets: Sequence[NestedTerms]) -> np.ndarray | None:
     """The expected size of each residual: a gamma regression with a log link."""
     # A fit to the logarithms chooses the terms. Two steps of Fisher scoring then refine it.
-    start = regress(np.log(sizes + _FLOOR), families)
+    start = regress(np.log(sizes + _FLOOR), term_sets)
     if not start.size:
         return None
     known = ~np.isnan(sizes + start.values)

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from umic_miner._counts import mid_shares
 from umic_miner._data.transforms.jumps import likely_jumps, regress_with_jumps
-from umic_miner._data.transforms.ranks import mid_shares, neighbourhoods, shares_within
+from umic_miner._data.transforms.ranks import neighbourhoods, shares_within
 from umic_miner._data.transforms.regression import (
     LENIENT,
     STRICT,
@@ -23,7 +24,7 @@ _FEWEST_ROWS = 8
 _PLAIN_SIZE = 8  # terms
 _MOST_WAVES = 48
 _MOST_PRODUCTS = 48
-_MOST_CELLS = 2**23  # of one family's terms
+_MOST_CELLS = 2**23  # of one set's terms
 _NOISY_SHARE = 0.2  # of neighbouring differences that change sign; about 0.8 do in noise
 _ROUNDING_ERROR = 1e-12  # of float64, in values with a spread of 1
 
@@ -32,7 +33,7 @@ class Surface:
     """The model of a column's mean and spread over numeric controls."""
 
     def __init__(self, controls: Sequence[np.ndarray], levels: np.ndarray) -> None:
-        """Each of the `levels` has a height of its own."""
+        """Each of the `levels` has an intercept of its own."""
         self._controls, self._levels = np.array(controls), levels
         rows = len(levels)
         room = max(_MOST_CELLS // rows, 8)
@@ -63,7 +64,7 @@ class Surface:
             return result
         levels = np.unique(self._levels[present], return_inverse=True)[1]
         several = levels if levels.any() else None
-        mean = [family.on(present) for family in self._mean]
+        mean = [term_set.on(present) for term_set in self._mean]
 
         def fit_to(target: np.ndarray, weights: np.ndarray | None = None) -> SeriesFit:
             steps = [likely_jumps(target, controls[0])] if len(controls) == 1 else []
@@ -71,7 +72,7 @@ class Surface:
 
         def spread_terms(residuals: np.ndarray, fit: SeriesFit) -> list[NestedTerms]:
             by_height = NestedTerms(cosines(mid_shares(fit.values), 4))
-            return [*(family.on(present) for family in self._spread), by_height]
+            return [*(term_set.on(present) for term_set in self._spread), by_height]
 
         scale, fit = best_scale(values, lambda scale: fit_to(scale.spread_out), rng)
         target = scale.spread_out
@@ -97,7 +98,7 @@ def centred(values: np.ndarray) -> np.ndarray:
 
 
 def _rivals(bases: list[np.ndarray], price: float | None) -> list[NestedTerms]:
-    """One basis for each control. The set is also tried first, in place of earlier families."""
+    """One set for each control. A second search starts from them, instead of the powers."""
     return [NestedTerms(basis, price, leads=not at) for at, basis in enumerate(bases)]
 
 

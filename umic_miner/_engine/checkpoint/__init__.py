@@ -6,8 +6,7 @@ from umic_miner._engine.checkpoint.folder import Folder, scratch_folder
 from umic_miner._engine.checkpoint.manifest import digest
 from umic_miner._engine.checkpoint.merge import Place, first_rank
 from umic_miner._engine.checkpoint.saver import Saver
-from umic_miner._engine.checkpoint.sink import OnDisk
-from umic_miner._engine.checkpoint.space import check_disk_space
+from umic_miner._engine.checkpoint.sink import OnDisk, check_disk_space
 from umic_miner._engine.checkpoint.store import Store
 
 __all__ = [

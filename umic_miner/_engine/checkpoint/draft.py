@@ -1,23 +1,25 @@
-"""The output while it is written: a file in sections, after any of which a later run can go on."""
+"""The output while it is written: a file in sections, after any of which a later run can resume."""
 
 import contextlib
 import itertools
 import os
 import time
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import pandas as pd
 
 from umic_miner._engine import tuning
 from umic_miner._engine.checkpoint.folder import Folder
 from umic_miner._engine.checkpoint.merge import Place
-from umic_miner._engine.checkpoint.records import Damaged
-from umic_miner._engine.checkpoint.sections import Section, checksum_of, read_section, write_section
+from umic_miner._engine.checkpoint.records import Damaged, read_records, write_records
 from umic_miner._io import sync, writing_to
 from umic_miner._io.writing import append_parts, in_parts, joined_footer
 from umic_miner._messages import warn
+
+_READ_BYTES = 2**22
 
 
 class Draft:
@@ -28,7 +30,7 @@ class Draft:
         self._sections: list[Section] = []
         noted = folder.files("section")
         try:
-            self._take_up(noted)
+            self._resume(noted)
         except Damaged:
             warn(
                 f"The unfinished output {str(file)!r} was damaged or removed; it is written again "
@@ -39,12 +41,12 @@ class Draft:
 
     @property
     def rows(self) -> int:
-        """How many are saved."""
+        """The number of rows that are saved."""
         return self._sections[-1].rows if self._sections else 0
 
     @property
     def following(self) -> Place | None:
-        """The first row that is not saved, unless none is."""
+        """The first row that is not saved; None if no row is saved yet."""
         return self._sections[-1].following if self._sections else None
 
     @property
@@ -62,8 +64,8 @@ class Draft:
         part: pd.DataFrame | None = next(parts)
         while part is not None:
             with self._appending() as stream:
-                spell = _for_a_while(itertools.chain([part], parts))
-                rows, footer = append_parts(spell, attrs, self._output, stream)
+                in_section = _until_section_ends(itertools.chain([part], parts))
+                rows, footer = append_parts(in_section, attrs, self._output, stream)
                 rows, part = self.rows + rows, next(parts, None)
                 if part is None:
                     stream.write(joined_footer([*(one.footer for one in self._sections), footer]))
@@ -71,7 +73,7 @@ class Draft:
                 self._save(rows, first_place(part), footer)
         return rows
 
-    def _take_up(self, notes: Iterable[Path]) -> None:
+    def _resume(self, notes: Iterable[Path]) -> None:
         for section in map(read_section, notes):
             if section.stamp != self._stamp:
                 return
@@ -100,9 +102,42 @@ class Draft:
         self._sections.append(section)
 
 
-def _for_a_while(parts: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+def _until_section_ends(parts: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
     deadline = time.monotonic() + tuning.SECTION_SECONDS
     for part in parts:
         yield part
         if time.monotonic() >= deadline:
             return
+
+
+class Section(NamedTuple):
+    """A part of the unfinished output, with all that is needed to resume after it."""
+
+    stamp: str  # the digest of all that decides the output's bytes
+    end: int  # it starts where the one before it ends
+    checksum: int
+    rows: int  # in it and before it
+    following: Place  # the first row after it
+    footer: bytes
+
+
+def write_section(stream: BinaryIO, section: Section) -> None:
+    header: dict[str, Any] = section._asdict()
+    write_records(stream, header, [header.pop("footer")])
+
+
+def read_section(file: Path) -> Section:
+    header, records = read_records(file)
+    header["following"] = Place(*header["following"])
+    return Section(**header, footer=b"".join(records))
+
+
+def checksum_of(file: Path, start: int, end: int) -> int:
+    if not file.exists() or file.stat().st_size < end:
+        raise Damaged(file)
+    checksum = 0
+    with open(file, "rb") as stream:
+        stream.seek(start)
+        for offset in range(start, end, _READ_BYTES):
+            checksum = zlib.crc32(stream.read(min(_READ_BYTES, end - offset)), checksum)
+    return checksum

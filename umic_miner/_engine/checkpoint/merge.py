@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from umic_miner._engine import tuning
-from umic_miner._engine.ranking import Rows, joined, ranked
+from umic_miner._engine.ranking import Rows, concatenated, ranked
 
 # Some rows, at least one, and their group.
 Block = tuple[int, Rows]
 
 
 class Place(NamedTuple):
-    """A row of the merged order, by which a merge can be taken up again."""
+    """A row of the merged order, from which a merge can resume."""
 
     group: int
     key: float
@@ -41,7 +41,7 @@ def merged_runs(
         return group, -key, number
 
     runs = [_from(start, iter(run), rank_by) if start else run for run in runs]
-    # What is held back is looked at again each time, so more runs need longer strides.
+    # Rows that are held back are ranked again in each step, so more runs need larger steps.
     at_once = max(tuning.BLOCKS_AT_ONCE, len(runs) // 4)
     for group, blocks in itertools.groupby(heapq.merge(*runs, key=order), operator.itemgetter(0)):
         room = (top_k or sys.maxsize) - (first_rank(group, start) - 1)
@@ -71,13 +71,13 @@ def _in_order(blocks: Iterable[Rows], rank_by: str, at_once: int) -> Iterator[Ro
     held: list[Rows] = []
     for block in blocks:
         if len(held) > at_once:
-            pool = joined(held)
+            pool = concatenated(held)
             settled = _above(pool, *_first_row(block, rank_by), rank_by)
             held = [pool[np.flatnonzero(~settled)]]
             pool = pool[np.flatnonzero(settled)]
             yield ranked(pool, rank_by)
         held.append(block)
-    yield ranked(joined(held), rank_by)
+    yield ranked(concatenated(held), rank_by)
 
 
 def _first_row(rows: Rows, rank_by: str) -> tuple[float, int]:

@@ -19,8 +19,9 @@ import numpy as np
 
 from umic_miner._engine import tuning
 from umic_miner._engine.checkpoint.records import read_records, write_records
+from umic_miner._engine.plan import Plan
 from umic_miner._engine.spans import Runner, Span
-from umic_miner._engine.tasks import Piece, Plan, SpanTask
+from umic_miner._engine.tasks import Piece, SpanTask
 from umic_miner._measures import Context, Pairs, Scores, Steps
 
 Notes = Mapping[str, Scores]  # flat arrays of floats, by the name of the step
@@ -31,7 +32,7 @@ class _TimeIsUp(Exception):
 
 
 class _NotedSteps(Steps):
-    """The steps of one sitting. It lasts about `seconds`, but always takes one new step."""
+    """The steps of one turn. It lasts about `seconds`, but always takes one new step."""
 
     def __init__(self, notes: Notes, seconds: float) -> None:
         self.notes, self._inherited = dict(notes), len(notes)
@@ -93,7 +94,7 @@ class _NotedSteps(Steps):
 
 @dataclass(frozen=True)
 class Sitting:
-    """A spell of work on a task. It gives the task's piece, or else the next sitting."""
+    """One turn of work on a task. It gives the task's piece, or else its next turn."""
 
     task: SpanTask
     notes: Notes = field(default_factory=dict)
@@ -108,7 +109,7 @@ class Sitting:
 
 
 class Pausing:
-    """A runner of span tasks that works in sittings, and reports each pause."""
+    """A runner of span tasks that works in turns, and reports each pause."""
 
     def __init__(
         self, runner: Runner, paused: Iterable[Sitting], on_pause: Callable[[Sitting], None]
@@ -134,7 +135,7 @@ class Pausing:
 
 
 class _Backlog(Iterator[Sitting]):
-    """Paused tasks go first, so they stay few. More may come after it has run dry."""
+    """Paused tasks go first, so they stay few. More may come after it has been exhausted."""
 
     def __init__(self, paused: collections.deque[Sitting], fresh: Iterable[SpanTask]) -> None:
         self._paused, self._fresh = paused, iter(fresh)
@@ -145,15 +146,15 @@ class _Backlog(Iterator[Sitting]):
 
 def write_paused(stream: BinaryIO, scan: str, tasks: Sequence[Sitting]) -> None:
     entries, arrays = [], []
-    for sitting in tasks:
+    for turn in tasks:
         steps = {}
-        for step, scores in sitting.notes.items():
+        for step, scores in turn.notes.items():
             steps[step] = {name: len(values) for name, values in scores.items()}
             arrays += [values.astype("<f8").tobytes() for values in scores.values()]
         entries.append(
             {
-                "span": astuple(sitting.task.span),
-                "threshold": sitting.task.threshold,
+                "span": astuple(turn.task.span),
+                "threshold": turn.task.threshold,
                 "steps": steps,
             }
         )

@@ -10,9 +10,10 @@ from umic_miner._engine.checkpoint.coverage import Coverage, union
 from umic_miner._engine.checkpoint.folder import Folder
 from umic_miner._engine.checkpoint.merge import Block, Place, merged_runs
 from umic_miner._engine.checkpoint.runs import Run, read_blocks, write_run
+from umic_miner._engine.plan import Plan
 from umic_miner._engine.ranking import Tally, ranked_together
 from umic_miner._engine.spans import Span
-from umic_miner._engine.tasks import Piece, Plan
+from umic_miner._engine.tasks import Piece
 
 
 class Store:
@@ -41,11 +42,9 @@ class Store:
     def add(self, pieces: Sequence[Piece]) -> None:
         """Rank the rows of these pieces, and save them as a run."""
         pieces = sorted(pieces, key=lambda piece: piece.span.group)
+        rank_by, top_k = self._plan.rank_by, self._plan.top_k
         blocks = (
-            (
-                group,
-                ranked_together([one.rows for one in alike], self._plan.rank_by, self._plan.top_k),
-            )
+            (group, ranked_together([piece.rows for piece in alike], rank_by, top_k))
             for group, alike in itertools.groupby(pieces, lambda piece: piece.span.group)
         )
         covered = self.coverage_of(piece.span for piece in pieces)

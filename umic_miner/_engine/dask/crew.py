@@ -28,7 +28,7 @@ class Member(NamedTuple):
 
     process: str  # a restarted worker may have its old address, but not this
     threads: int
-    stranded: Sequence[str] | None  # if a pause has left it idle, our tasks that it has
+    stranded: Sequence[str] | None  # if it is paused and idle, the tasks of ours that it holds
 
 
 class Crew:
@@ -37,39 +37,41 @@ class Crew:
     def __init__(self, lacks: Mapping[str, Lack | None]) -> None:
         self.too_small = {address: lack for address, lack in lacks.items() if lack}
         self.able: dict[str, int] = {}  # the threads of each
-        self._roll: Mapping[str, Member] = {}
-        self._veterans: set[str] = set()
+        self._workers: Mapping[str, Member] = {}  # all workers, at the last update
+        self._first_processes: set[str] = (
+            set()
+        )  # the processes that could score after the last turnover
         self._turnovers = self._evictions = 0
-        self._starved = self._warned = False
-        self._staffed_at = self._hopeful_at = time.monotonic()
+        self._lacks_memory = self._warned = False  # the first: a worker was killed for its memory
+        self._had_workers_at = self._could_score_at = time.monotonic()
         if lacks and len(self.too_small) == len(lacks):
             raise self._none_fits()
 
     def note_progress(self) -> None:
-        self._turnovers, self._starved = 0, False
+        self._turnovers, self._lacks_memory = 0, False
 
-    def update(self, roll: Mapping[str, Member], evictions: int = 0) -> None:
-        """Take in the scheduler's roll call, and raise an error if the scan cannot go on."""
+    def update(self, workers: Mapping[str, Member], evictions: int = 0) -> None:
+        """Take in the scheduler's list of workers, and raise an error if the scan cannot go on."""
         for address in list(self.too_small):
-            now = roll.get(address)
-            if now is None or now.process != self._roll.get(address, now).process:
+            now = workers.get(address)
+            if now is None or now.process != self._workers.get(address, now).process:
                 del self.too_small[address]
         self.able = {
             address: member.threads
-            for address, member in roll.items()
+            for address, member in workers.items()
             if member.stranded is None and address not in self.too_small
         }
-        self._starved |= evictions > self._evictions
-        self._roll, self._evictions = roll, evictions
+        self._lacks_memory |= evictions > self._evictions
+        self._workers, self._evictions = workers, evictions
         self._count_turnover()
         self._check_stall()
         self._warn_if_empty()
 
     def _count_turnover(self) -> None:
         """A turnover is the loss of all the workers that could score at some moment."""
-        if self._veterans.isdisjoint(member.process for member in self._roll.values()):
-            self._turnovers += bool(self._veterans)
-            self._veterans = {self._roll[address].process for address in self.able}
+        if self._first_processes.isdisjoint(member.process for member in self._workers.values()):
+            self._turnovers += bool(self._first_processes)
+            self._first_processes = {self._workers[address].process for address in self.able}
         if self._turnovers > _MOST_TURNOVERS:
             raise lost(
                 f"lost all its workers {self._turnovers} times over without finishing a task; "
@@ -77,21 +79,22 @@ class Crew:
             )
 
     def _check_stall(self) -> None:
-        """An empty cluster may yet get workers, unless its last ones showed that to be no use."""
-        if self.able or not (self._roll or self._starved):
-            self._hopeful_at = time.monotonic()
-        elif time.monotonic() - self._hopeful_at >= STALL_SECONDS:
-            if self._roll and len(self.too_small) == len(self._roll):
+        """An empty cluster may yet get workers, unless its last were killed for their memory."""
+        if self.able or not (self._workers or self._lacks_memory):
+            self._could_score_at = time.monotonic()
+        elif time.monotonic() - self._could_score_at >= STALL_SECONDS:
+            if self._workers and len(self.too_small) == len(self._workers):
                 raise self._none_fits()
+            fate = "paused" if self._workers else "killed"
             raise MemoryError(
-                f"Dask has {'paused' if self._roll else 'killed'} the workers for lack of memory, "
+                f"Dask has {fate} the workers for lack of memory, "
                 f"and none has scored for {STALL_SECONDS} seconds. {_REMEDY}"
             )
 
     def _warn_if_empty(self) -> None:
-        if self._roll:
-            self._staffed_at, self._warned = time.monotonic(), False
-        elif not self._warned and time.monotonic() - self._staffed_at > PATIENCE_SECONDS:
+        if self._workers:
+            self._had_workers_at, self._warned = time.monotonic(), False
+        elif not self._warned and time.monotonic() - self._had_workers_at > PATIENCE_SECONDS:
             self._warned = True
             cause = " left; they may have run out of time or memory" if self._turnovers else ""
             warn(

@@ -1,4 +1,4 @@
-"""Putting a scan's data within reach of every worker, present or future, and taking it away again.
+"""Putting a scan's data within reach of every worker, present or future, and removing it after.
 
 Scattered data is lost with the last worker that holds it, and the data of a worker plugin is
 copied for each worker that joins. So the scheduler keeps one copy, in parcels that workers fetch.
@@ -15,8 +15,8 @@ from distributed.protocol import to_serialize
 
 from umic_miner._engine.dask import remote
 from umic_miner._engine.dask.crew import Crew, lost
+from umic_miner._engine.plan import Plan
 from umic_miner._engine.resources import WorkingMemory, in_bytes, memory_beyond_columns
-from umic_miner._engine.tasks import Plan
 from umic_miner._kernels import FINGERPRINT
 from umic_miner._version import __version__
 

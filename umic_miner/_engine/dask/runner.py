@@ -126,7 +126,7 @@ class Cluster:
                 raise lost("lost several workers to one task; they may lack memory") from error
 
     def _call_roll(self) -> None:
-        """See who can work, and give them the tasks that Dask would leave waiting for ever."""
+        """Find the workers that can score, and give them tasks that Dask would leave waiting."""
         answer = self._depot.ask("roll_call")
         roll = {address: Member(*entry) for address, entry in answer["workers"].items()}
         self._crew.update(roll, answer["evictions"])

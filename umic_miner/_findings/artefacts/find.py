@@ -1,12 +1,11 @@
 """Rows that were treated alike in several columns, which makes those columns look related.
 
-Marks that cover the same rows in three or more columns, beyond chance, are grouped. Partial
-copies count as one column, and a record that repeats no more than others do counts for nothing.
-A group is
+Marks that cover the same rows in three or more columns, beyond chance, form a group. Columns that
+are partly copies of each other count as one. A group is:
 
-- an *outage* if its spikes have one value, and the columns have that in hardly any other row. Where
-  the other values run up to it, as amounts do to 0, it may be honest, and counts only if the
-  columns are otherwise unrelated;
+- an *outage* if its spikes have one value, which the columns have in hardly any other row. If the
+  other values run up to that value, as amounts do to 0, it may be real. Such a group counts only
+  if its columns are otherwise unrelated;
 - *filled* if each spike is the mean or the median of the column's other rows;
 - *rounded* if its marks are coarse.
 """
@@ -31,7 +30,7 @@ from umic_miner._findings.artefacts.marks import (
 )
 from umic_miner._messages import listing
 
-# Two columns often share a value honestly, as a count and its cost do.
+# Two columns often share a value for a real reason, as a count and its cost do.
 FEWEST_COLUMNS = 3
 # Columns that are equal in this share of their unmarked rows are partly copies, and count as one.
 COPIED = 0.25
@@ -41,17 +40,18 @@ MARGIN = 7
 LEAST_CORRELATION = 0.25
 # "The same rows" leaves room for a few that were mended or edited.
 SAME_ROWS = 0.9
-# A column's median is also the honest value of some rows, but not of more than were filled.
+# The least share of a column's marks that must lie in the group's rows. Some other rows may
+# happen to hold the median too.
 MOSTLY = 0.5
 # In standard deviations. The mean may have been rounded, or taken from a part of the rows.
 NEAR_CENTRE = 0.1
-# Amounts that are 0 together, as those of people who buy nothing, correlate more than this.
+# A mean rank correlation. Amounts that are really 0 together, as purchases are, have more.
 UNRELATED = 0.2
 # Groups are grown from this many marks at most, those with exact copies first, to bound the work.
 MOST_SEEDS = 500
-# Copies and repeated records show in a group's first few columns.
+# Only this many of a group's columns are compared, to find copies and repeated records.
 COMPARED = 5
-# Enough to look up, and few enough to print.
+# The columns and rows that a note names.
 SHOWN = 3
 
 
@@ -108,7 +108,7 @@ def _groups(marks: list[Mark]) -> Iterator[list[Mark]]:
     for seed, overlaps in zip(seeds, masks[seeds] @ masks.T, strict=True):
         correlations = (overlaps / masks.shape[1] - shares[seed] * shares) / spreads / spreads[seed]
         correlations[~free] = 0
-        # Those that are less than half as like the seed as its second partner are another group.
+        # A partner must correlate with the seed at least half as well as its second best does.
         least = max(LEAST_CORRELATION, np.sort(correlations)[-FEWEST_COLUMNS] / 2)
         partners = np.flatnonzero(correlations >= least)
         if not free[seed] or len(partners) < FEWEST_COLUMNS:
@@ -122,8 +122,8 @@ def _groups(marks: list[Mark]) -> Iterator[list[Mark]]:
         members = partners[covers]
         if len(members) < FEWEST_COLUMNS:
             continue
-        # The log of the odds against so many marks in these rows, less that of the ways to choose
-        # the rows and the columns.
+        # The log odds against so many marks in these rows, less the log of the number of ways to
+        # choose the rows. The threshold allows for the ways to choose the columns.
         own_shares = masks[members].sum(axis=1) / known[covers].sum(axis=1)
         evidence = -covered[covers] @ np.log(own_shares) - rows.sum() * (1 - np.log(rows.mean()))
         if evidence >= len(members) * np.log(len(marks)) + MARGIN:
@@ -132,7 +132,7 @@ def _groups(marks: list[Mark]) -> Iterator[list[Mark]]:
 
 
 def _are_originals(group: list[Mark]) -> list[bool]:
-    """Whether each mark's column is no partial copy of one of the first few before it."""
+    """For each mark, whether its column is not a partial copy of one of the first few."""
 
     def copies(mark: Mark, other: Mark) -> bool:
         known = ~(mark.rows | np.isnan(mark.values) | np.isnan(other.values))
@@ -145,7 +145,7 @@ def _are_originals(group: list[Mark]) -> list[bool]:
     ]
 
 
-def _shared_rows(group: list[Mark]) -> np.ndarray:
+def _marked_rows(group: list[Mark]) -> np.ndarray:
     """The rows that are marked in nearly all the columns that have a value there."""
     votes = np.sum([mark.rows for mark in group], axis=0)
     known = np.sum([~np.isnan(mark.values) for mark in group], axis=0)
@@ -155,7 +155,7 @@ def _shared_rows(group: list[Mark]) -> np.ndarray:
 def _artefact(
     kind: Literal["filled", "outage", "rounded"], group: list[Mark], written: str = ""
 ) -> Iterator[Artefact]:
-    if len(group) >= FEWEST_COLUMNS and len(rows := _shared_rows(group)) >= FEWEST_ROWS:
+    if len(group) >= FEWEST_COLUMNS and len(rows := _marked_rows(group)) >= FEWEST_ROWS:
         yield Artefact(kind, tuple(mark.column for mark in group), rows, written)
 
 
@@ -166,17 +166,18 @@ def _share_inside(mark: Mark, rows: np.ndarray) -> float:
     return inside / max(mark.rows.sum() - by_chance, inside, 1)
 
 
-def _records(group: list[Mark], rows: np.ndarray) -> np.ndarray:
-    """How often each combination of the first few columns' values occurs in these rows."""
+def _record_counts(group: list[Mark], rows: np.ndarray) -> np.ndarray:
+    """How often each combination of the first few columns' values occurs, the commonest first."""
     values = np.array([mark.values[rows] for mark in group[:COMPARED]])
     codes = np.zeros(len(rows), dtype=np.int64)
     for column in values:
+        # A complex number holds the combination so far and the next value, for one `unique`.
         codes = np.unique(codes + 1j * column, return_inverse=True, equal_nan=False)[1]
     return np.sort(np.bincount(codes))[::-1]
 
 
 def _rounded(group: list[Mark]) -> Iterator[Artefact]:
-    rows = _shared_rows(group)
+    rows = _marked_rows(group)
     if len(rows) < FEWEST_ROWS:
         return
     group = [
@@ -184,30 +185,31 @@ def _rounded(group: list[Mark]) -> Iterator[Artefact]:
         for mark in group
         if _share_inside(mark, rows) >= MOSTLY
         and mark.rows[rows].sum() <= LARGEST_SHARE * (~np.isnan(mark.values)).sum()
-        and _records([mark], rows)[0] <= LARGEST_SHARE * len(rows)  # not a floor or a ceiling
+        and _record_counts([mark], rows)[0] <= LARGEST_SHARE * len(rows)  # not a floor or a ceiling
     ]
-    # A few records that repeat are round in all their copies.
-    if len(group) >= FEWEST_COLUMNS and len(_records(group, rows)) >= max(
-        FEWEST_ROWS, len(rows) ** 0.5
-    ):
+    # A few records with many copies can all be round by chance, so many must be distinct.
+    fewest_distinct = max(FEWEST_ROWS, len(rows) ** 0.5)
+    if len(group) >= FEWEST_COLUMNS and len(_record_counts(group, rows)) >= fewest_distinct:
         yield from _artefact("rounded", group)
 
 
 def _outage_or_filled(group: list[Mark]) -> Iterator[Artefact]:
-    rows = _shared_rows(group)
+    rows = _marked_rows(group)
     group = [mark for mark in group if _share_inside(mark, rows) >= MOSTLY]
     if len(group) < FEWEST_COLUMNS:
         return
     centres = {mark: _centres(mark, rows) for mark in group}
-    # Columns that repeat other records as well, such as near-copies, share every frequent value.
-    records = _records(group, np.arange(len(group[0].values)))
+    # Near-copies share all their frequent values, so these rows must be far more frequent than
+    # the other repeated records. Exact means need no such test.
+    records = _record_counts(group, np.arange(len(group[0].values)))
     exact_means = all(from_mean < 1e-3 for from_mean, _ in centres.values())
     if len(rows) < SPIKE_HEIGHT * records[MOST_SPIKES:].max(initial=0) and not exact_means:
         return
     value, _ = Counter(mark.spike for mark in group).most_common(1)[0]
     same = [mark for mark in group if mark.spike == value]
     filled = [mark for mark in group if min(centres[mark]) <= NEAR_CENTRE]
-    # Columns on one scale can have one median, and centred columns have the mean 0.
+    # Spikes can be both equal and central: columns on one scale can have the same median, which
+    # is a filling, and centred columns have the mean 0, which is taken for an outage.
     if len(filled) > len(same) or (value != 0 and len(filled) == len(group)):
         from_mean, from_median = np.sum([centres[mark] for mark in filled], axis=0)
         yield from _artefact("filled", filled, "mean" if from_mean < from_median else "median")

@@ -17,7 +17,7 @@ import numpy as np
 from umic_miner._data import Encoded
 from umic_miner._findings.rounding import decimal_form
 
-# Fewer rows make no link. More than this share are the rule, and no exception.
+# A mark needs this many rows to make a link, and at most this share of them to be an exception.
 FEWEST_ROWS = 5
 LARGEST_SHARE = 0.7
 # On a scale with fewer values, such as a Likert item's, any of them may be frequent or round.
@@ -26,11 +26,11 @@ FEWEST_VALUES = 12
 SPIKE_HEIGHT = 2
 # A column may have both an outage and a filling.
 MOST_SPIKES = 2
-# The values run up to a spike if the nearest is within this share of the way to their median.
+# A spike may be real if the nearest other value is within this share of their median distance.
 NEAR_VALUES = 1 / 3
-# Fewer values on a grid are spikes, or the middle of a narrow column.
+# A grid needs this many distinct values. Fewer are spikes, or the middle of a narrow column.
 FEWEST_POINTS = 3
-# Coarse values that are more distinct than this share of their rows do no harm.
+# Rounding makes links by making ties, so it is ignored if more than this share stay distinct.
 MOST_DISTINCT = 0.8
 # In nats: odds of 7 to 1 against chance. The test of a group of marks is the strict one.
 COARSE_EVIDENCE = 2
@@ -70,6 +70,7 @@ def _are_counts(distinct: np.ndarray) -> bool:
 def _spikes(
     position: int, values: np.ndarray, distinct: np.ndarray, counts: np.ndarray
 ) -> Iterator[Mark]:
+    """The marks of a column's commonest spikes. `counts` are those of its `distinct` values."""
     frequent = (counts >= FEWEST_ROWS) & (counts <= LARGEST_SHARE * counts.sum())
     if not frequent.any():
         return
@@ -78,6 +79,8 @@ def _spikes(
     heights = counts / neighbours
     if len(distinct) < FEWEST_VALUES:
         heights[:] = 0
+    # A filled-in mean is a spike at any height if it has more decimals than every other value.
+    # It is compared with itself too, which makes two.
     central = np.abs(distinct - distinct @ counts / counts.sum()).argmin()
     if frequent[central] and distinct[central]:
         places = decimal_form(np.r_[distinct[central], distinct[distinct != 0]])[1]
@@ -106,9 +109,9 @@ def _coarse(
     distinct, counts = distinct[distinct != 0], counts[distinct != 0]
     digits, places = decimal_form(distinct)
     lengths = np.floor(np.log10(digits)).astype(int)
-    # Each value's own last place: the column's, or that of its most significant digits.
+    # The last decimal place that each value could have, given the column's step and its digits.
     own = np.maximum(np.sort(places)[FEWEST_VALUES // 4], places + lengths - lengths.max())
-    # Grids 0, 1, 2, 3, ... have 1, 5, 10, 50, ... times that step. Each is a part of the last.
+    # The grids 0, 1, 2, 3, ... have 1, 5, 10, 50, ... times that step. Each is within the last.
     grids = np.maximum(2 * (places - own) + (digits / 5 == np.rint(digits / 5)), 0)
     steps = np.arange(grids.max() + 1)
     widths = 10.0 ** (steps // 2) * np.where(steps % 2, 5, 1)
@@ -122,12 +125,12 @@ def _coarse(
     if not len(possible):
         return
     shares, chances = shares[possible], chances[possible]
+    # The Kullback-Leibler divergence of each grid's share from chance: the log-likelihood per row.
     evidence = shares * np.log(shares / chances)
     evidence += (1 - shares) * np.log((1 - shares) / (1 - chances))
     if on_grid[0] * evidence.max() < COARSE_EVIDENCE:
         return
     marked = grids >= possible[evidence.argmax()]
-    # Rounding makes links by way of ties.
     if marked.sum() <= MOST_DISTINCT * counts[marked].sum():
         rows = np.isin(values, distinct[marked]) | at_zero
         yield Mark(position, values, rows, chance=chances[evidence.argmax()])

@@ -1,11 +1,13 @@
 """Whether a relation is a formula, and which rows break it.
 
-1. Terms that are mostly 0 are added, if they mend the rows in which they are not. Rare flags
-   are dropped, if they mend no more than the luckiest of the table's columns would.
-2. It holds in LEAST_SHARE of the rows, and in most of those in which any one member is not at its
-   median. So rows of 0 = 0 + 0 prove nothing. Columns count as exact where they can.
-3. It says more than it takes to name it among all the formulas that could have been tried.
-4. If it needs rounding, no member is lost in that rounding, and it is not part of a spectrum.
+1. A column that is mostly 0 is added as a term if it mends the rows in which it is not 0. A rare
+   flag is dropped if it mends no more rows than some column of the table would by chance.
+2. The relation must hold in LEAST_SHARE of the rows. For each member, it must also hold in most
+   rows where that member is not at its median, so rows of 0 = 0 + 0 prove nothing. Members are
+   taken as exact where that suffices, and as rounded otherwise.
+3. Its evidence must exceed the log of the number of formulas that could have been tried.
+4. If it needs rounding, each member must matter by more than the rounding, and the members must
+   not be neighbouring channels of a spectrum.
 """
 
 from dataclasses import dataclass, replace
@@ -13,15 +15,16 @@ from itertools import compress
 
 import numpy as np
 
+from umic_miner._counts import entropy
 from umic_miner._findings.formulas.fit import LARGEST_WEIGHT, CompleteRows, Relation
 from umic_miner._findings.formulas.search import MOST_FACTORS, MOST_TERMS
 from umic_miner._findings.formulas.table import FEWEST_ROWS, Table
 
 # The rest may be errors in the data.
 LEAST_SHARE = 0.95
-# Lower, since errors gather in the rows that are not 0.
+# Of the rows where a member is not at its median. It is lower, since errors gather there.
 LEAST_UNUSUAL_SHARE = 0.8
-# A term that is 0 in fewer rows than this is one that least squares sees.
+# Least squares takes a term that is 0 in this share of the rows for a few broken rows.
 MOSTLY_ZERO = 0.75
 # Members count as exact only if that narrows the tolerance this many times. Otherwise the tail of
 # the rounding errors would pass for broken rows.
@@ -78,7 +81,7 @@ def check(table: Table, relation: Relation) -> Checked | None:
 def _residuals_and_tolerance(
     relation: Relation, rows: CompleteRows
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A first judgement, which allows for rounding only if most rows need it."""
+    """For a first look at the broken rows. It allows for rounding only if many rows need that."""
     residuals, tolerance = rows.residuals(relation), rows.tolerance(relation, np.s_[:0])
     if (np.abs(residuals) <= tolerance).sum() < MOSTLY_ZERO * len(residuals):
         tolerance = rows.tolerance(relation)
@@ -86,6 +89,7 @@ def _residuals_and_tolerance(
 
 
 def _without_lucky_flags(table: Table, relation: Relation) -> Relation:
+    """Drop the rare flags that mend a few rows by chance."""
     rows = CompleteRows(table, relation, sampled=False)
     residuals, tolerance = _residuals_and_tolerance(relation, rows)
     broken = (np.abs(residuals) > tolerance).sum()
@@ -140,7 +144,7 @@ def _has_allowed_form(table: Table, relation: Relation) -> bool:
 
 
 def _rounded_members(relation: Relation, sample: CompleteRows) -> list[np.ndarray]:
-    """Which members may have been rounded: none, the finest few, or all."""
+    """The sets of members to take as rounded, in turn: none, the finest few, and all."""
     errors = np.abs(relation.weights) * np.median(sample.rounding, axis=1)
     order = np.argsort(errors, kind="stable")
     most = int((NARROWER * np.cumsum(errors[order]) < errors.sum()).sum())
@@ -149,7 +153,7 @@ def _rounded_members(relation: Relation, sample: CompleteRows) -> list[np.ndarra
 
 def _holds_enough(holds: np.ndarray, rows: CompleteRows) -> bool:
     held, unusual = (rows.unusual & holds).sum(axis=1), rows.unusual.sum(axis=1)
-    if len(held) > MOST_TERMS + 1:  # one error must not undo a long sum by way of a rare level
+    if len(held) > MOST_TERMS + 1:  # pooled, or one error in a rare level would refute a long sum
         held, unusual = held.sum(), unusual.sum()
     each_holds = np.all((held >= LEAST_UNUSUAL_SHARE * unusual) & (unusual > 0))
     return bool(each_holds and holds.sum() >= LEAST_SHARE * len(holds))
@@ -158,6 +162,7 @@ def _holds_enough(holds: np.ndarray, rows: CompleteRows) -> bool:
 def _beats_chance(
     table: Table, relation: Relation, sample: CompleteRows, rounded: np.ndarray
 ) -> bool:
+    """Whether the rows that hold are too many and too varied for chance: rules 3 and 4."""
     tolerance = sample.tolerance(relation, rounded)
     holds = np.abs(sample.residuals(relation)) <= tolerance
     parts = (np.array(relation.weights)[:, None] * sample.values)[:, holds]
@@ -173,8 +178,8 @@ def _beats_chance(
         return bool(np.median(tolerance) < np.linalg.norm(spreads) / NARROWER)
 
     sizes = np.abs(relation.weights)
-    naming = np.log(2 * table.width * np.clip(sizes, 1, LARGEST_WEIGHT)).sum() + MARGIN
-    if max(map(_information, parts)) < naming:
+    least_evidence = np.log(2 * table.width * np.clip(sizes, 1, LARGEST_WEIGHT)).sum() + MARGIN
+    if max(map(_information, parts)) < least_evidence:
         return False
     if not len(rounded):
         return True
@@ -184,15 +189,14 @@ def _beats_chance(
             return False
         # A row that is off by 10 tolerances without the member had 1 chance in 10 to fit with it.
         evidence = np.log(np.maximum(misses[distinct], 1)).sum()
-        if evidence < naming and unusual[member].mean() > 1 - MOSTLY_ZERO:
+        if evidence < least_evidence and unusual[member].mean() > 1 - MOSTLY_ZERO:
             return False
     return True
 
 
 def _information(values: np.ndarray) -> float:
     """The nats that it takes to say which row has which of these values."""
-    counts = np.unique(values, return_counts=True)[1]
-    return float(-(counts * np.log(counts / len(values))).sum())
+    return len(values) * entropy(np.unique(values, return_counts=True)[1])
 
 
 def _own_part(parts: np.ndarray, member: int) -> np.ndarray:
@@ -207,6 +211,7 @@ def _own_part(parts: np.ndarray, member: int) -> np.ndarray:
 
 
 def _in_spectrum(table: Table, relation: Relation) -> bool:
+    """Whether every member has close neighbours, as the channels of a spectrum do."""
     members = list(relation.members)
     near = np.abs(table.ranks[members] @ table.ranks.T) > NEIGHBOUR_CORRELATION
     near[np.arange(len(members)), members] = False

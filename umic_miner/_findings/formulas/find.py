@@ -21,7 +21,7 @@ from umic_miner._findings.formulas.search import Proposal, propose, prune, runs
 from umic_miner._findings.formulas.table import FEWEST_ROWS, SECONDS, Column, Scaled, Table
 from umic_miner._findings.rounding import DOUBLE_DIGITS
 
-# Enough to look up, and few enough to print.
+# The broken rows whose positions are kept.
 SHOWN_ROWS = 5
 # Gradients of length 1 are dependent if they combine to less: well above floating point's error.
 DEPENDENT = 1e-7
@@ -37,7 +37,7 @@ def find_formulas(
     if len(table.columns) < 3:
         return []
     sums, products = (_relations(table, Scaled(table, product)) for product in (False, True))
-    sums = _without_straddlers([*sums, *_totals(table)])
+    sums = _without_mixed_totals([*sums, *_totals(table)])
     # Over a narrow range, a sum is also nearly a product.
     summed = {frozenset(one.relation.members) for one in sums}
     products = [one for one in products if frozenset(one.relation.members) not in summed]
@@ -47,12 +47,15 @@ def find_formulas(
 
 
 def _relations(table: Table, scaled: Scaled) -> list[Checked]:
-    """All that pass the checks. Those between two columns only show what else is redundant."""
+    """The relations that pass the checks.
+
+    Those between two columns are no formulas. They are kept to show which others follow from them.
+    """
     found: list[Checked] = []
     proposed: set[frozenset[int]] = set()
     tried: set[frozenset[int]] = set()
     waiting = list(propose(scaled))
-    for proposal in waiting:  # which grows
+    for proposal in waiting:  # the loop appends to it
         if frozenset(proposal) in proposed:
             continue
         proposed.add(frozenset(proposal))
@@ -71,6 +74,7 @@ def _relations(table: Table, scaled: Scaled) -> list[Checked]:
 
 
 def _totals(table: Table) -> Iterator[Checked]:
+    """Runs of adjacent columns that add up to a constant."""
     for run in runs(table.sampled):
         if any(table.columns[member].kind != "number" for member in run):
             continue
@@ -81,18 +85,19 @@ def _totals(table: Table) -> Iterator[Checked]:
                 yield checked
 
 
-def _without_straddlers(sums: list[Checked]) -> list[Checked]:
-    """Drop totals that break, and that borrow a column from one that never does.
+def _without_mixed_totals(sums: list[Checked]) -> list[Checked]:
+    """Drop each total that has broken rows and shares a column with a total that has none.
 
     If two categories mostly agree, some levels of one and the rest of the other nearly add up to 1.
     """
     totals = [one for one in sums if len(set(one.relation.weights)) == 1]
     taken = {member for one in totals if not len(one.broken) for member in one.relation.members}
-    straddlers = [one for one in totals if len(one.broken) and taken & {*one.relation.members}]
-    return [one for one in sums if one not in straddlers]
+    mixed = [one for one in totals if len(one.broken) and taken & {*one.relation.members}]
+    return [one for one in sums if one not in mixed]
 
 
 def _complexity(weights: Collection[float], one_hot: bool) -> tuple[bool, int, float]:
+    """A key that puts one-hot columns first, then fewer members, then smaller weights."""
     sizes = [abs(weight) for weight in weights]
     return not one_hot, len(sizes), round(sum(sizes) / min(sizes), 6)
 
@@ -118,12 +123,12 @@ def _independent(table: Table, found: list[Checked]) -> list[Checked]:
 
     def order(one: Checked) -> tuple[object, ...]:
         relation = one.relation
-        counts = one.exact and all(table.columns[at].step >= 1 for at in relation.members)
-        one_hot = counts and not relation.product and set(relation.weights) == {relation.constant}
-        late, length, size = _complexity(relation.weights, one_hot)
-        same = length == 2 and not len(one.broken)
+        is_whole = one.exact and all(table.columns[at].step >= 1 for at in relation.members)
+        one_hot = is_whole and not relation.product and set(relation.weights) == {relation.constant}
+        not_one_hot, length, size = _complexity(relation.weights, one_hot)
+        is_copy = length == 2 and not len(one.broken)
         simplicity = (length, not relation.product, size, len(one.broken))
-        return (not same, late, length > 2, not counts, *simplicity)
+        return (not is_copy, not_one_hot, length > 2, not is_whole, *simplicity)
 
     point = np.array([_typical(column) for column in table.columns])
     scales = np.array([np.nanstd(column.sampled) for column in table.columns])
@@ -206,6 +211,7 @@ def _result(table: Table, relation: Relation, targets: Sequence[int]) -> int:
 
 
 def _solved(table: Table, checked: Checked, targets: Sequence[int]) -> Formula:
+    """A relation as a formula for one of its members."""
     relation = checked.relation
     result = _result(table, relation, targets)
     weights = dict(sorted(zip(relation.members, relation.weights, strict=True)))

@@ -20,7 +20,7 @@ from umic_miner._findings.formulas.table import SECONDS, Table, logarithms, rela
 
 # Enough for a mean, for months in a year, and for 4, 4 and 9 calories in a gram.
 LARGEST_WEIGHT = 12
-# Areas and volumes.
+# Enough for areas and volumes.
 LARGEST_POWER = 3
 # A fitted weight further than this share from a simple one is not worth a test.
 WEIGHT_SLACK = 0.15
@@ -28,7 +28,7 @@ WEIGHT_SLACK = 0.15
 LEAST_FIT = 0.8
 # A simpler constant may miss this share of the rows that the best one fits.
 SIMPLER_LOSS = 0.005
-# Many rounding errors never all point one way. This many standard deviations bound their sum.
+# Many rounding errors seldom all point one way. This many standard deviations bound their sum.
 ROUNDING_DEVIATIONS = 4
 
 
@@ -45,7 +45,7 @@ class Relation:
 
 
 class CompleteRows:
-    """The rows in which all of a relation's members are present. Arrays have a row for each."""
+    """The rows in which all of a relation's members are present. Arrays are (members, rows)."""
 
     def __init__(self, table: Table, relation: Relation, sampled: bool) -> None:
         self.columns = [table.columns[member] for member in relation.members]
@@ -81,7 +81,10 @@ class CompleteRows:
 
 
 def simplify(table: Table, fitted: Relation, kept: np.ndarray) -> Relation | None:
-    """The simplest relation near a fitted one that holds in most of the sample, if any does."""
+    """The simplest relation near a fitted one that holds in most of the sample, if any does.
+
+    `kept` marks the rows of the sample that the fit used.
+    """
     timed = _in_units(table, fitted)
     if timed is None:
         return None
@@ -137,7 +140,7 @@ def _whole_weights(fitted: Relation) -> Iterator[tuple[float, ...]]:
 
 
 def _free_members(fitted: Relation) -> Iterator[int]:
-    """The members without which all weights are about one size."""
+    """Each member that could have the free weight, since the others' are about equal in size."""
     if fitted.product or fitted.unit or not 2 <= len(fitted.members) - 1 <= MOST_TERMS:
         return
     for member in range(len(fitted.members)):
@@ -147,6 +150,7 @@ def _free_members(fitted: Relation) -> Iterator[int]:
 
 
 def _with_constants(relation: Relation, rows: CompleteRows) -> Iterator[Relation]:
+    """The relation without a constant, and then with the best one to more and more digits."""
     sums = np.sort(rows.residuals(relation))
     middle = sums[len(sums) // 4 : len(sums) - len(sums) // 4].mean()
     yield relation
@@ -159,13 +163,14 @@ def _with_constants(relation: Relation, rows: CompleteRows) -> Iterator[Relation
 def _with_free_weight(
     fitted: Relation, member: int, rows: CompleteRows, kept: np.ndarray
 ) -> Iterator[Relation]:
+    """The relation with weights of 1 or -1, and a short number as the weight of one member."""
     weights = np.sign(fitted.weights)
     weights[member] = 0
     values, others = rows.values[member, kept], weights @ rows.values[:, kept]
     if not values.any():
         return
     slope = -(values @ others) / (values @ values)
-    # Most of these fail by far, and need no closer look.
+    # Most candidates fail even with the best slope, and need no search for a short one.
     weights[member] = slope
     best = replace(fitted, weights=tuple(weights.tolist()), free=True)
     if slope and (np.abs(rows.residuals(best)) <= rows.tolerance(best)).mean() >= LEAST_FIT:

@@ -28,9 +28,9 @@ MOST_FACTORS = 3
 DETOURS = 2
 # A fit leaves out rows whose residual is over twice what this share of the rows stay within.
 KEPT_SHARE = 0.9
-# A residual this small, beside a column's range, is floating point's.
+# A residual below this share of a column's range is floating-point error.
 EXACT = 1e-7
-# A term with a smaller t statistic may be the best of some hundred unrelated columns.
+# The best of a few hundred unrelated columns could have a smaller t statistic than this.
 LEAST_T = 4.5
 # A run is judged on this many rows, and may be off by RUN_ERROR of its total on average. No row,
 # such as one with a gap, counts for more than RUN_MISS.
@@ -74,7 +74,7 @@ def prune(scaled: Scaled, proposal: Proposal) -> tuple[Proposal, np.ndarray, np.
         terms = scaled.filled[members[1:]][:, kept[0]]
         terms = terms - terms.mean(axis=1, keepdims=True)
         variance = (residuals[kept] ** 2).sum() / max(kept.sum() - len(members), 1) + EXACT**2
-        needed = _needed(np.linalg.inv(_steadied(terms @ terms.T)), slopes[0], variance)
+        needed = _needed(np.linalg.inv(_with_ridge(terms @ terms.T)), slopes[0], variance)
         if needed.all():
             return tuple(members.tolist()), np.r_[-1, slopes[0]] / scaled.scales[members], kept[0]
         members = members[np.r_[True, needed]]
@@ -102,7 +102,8 @@ def _needed(inverse: np.ndarray, slopes: np.ndarray, variance: float) -> np.ndar
 
 
 def _forward(scaled: Scaled) -> Iterator[Proposal]:
-    chosen = np.flatnonzero(scaled.present.any(axis=1))[:, None]  # a row for each start
+    """Forward selection from every column at once. A set is proposed once it fits closely."""
+    chosen = np.flatnonzero(scaled.present.any(axis=1))[:, None]  # (starts, members)
     residuals, kept = scaled.filled[chosen[:, 0]], scaled.present[chosen[:, 0]]
     close = np.zeros(len(chosen), dtype=bool)
     for _ in range((MOST_FACTORS if scaled.product else MOST_TERMS) + DETOURS):
@@ -133,7 +134,7 @@ def _gains(
     if scaled.present.all():
         present = present[:1]
     # The sums of products of a constant, the terms, the residual and the new column, as a lower
-    # triangle. Each entry has a row for each fit, and a column for each new column.
+    # triangle. Each entry is an array of (fits, new columns).
     known = [kept.astype(float), *(scaled.filled[terms] * kept for terms in chosen.T[1:])]
     known.append(residuals * kept)
     sums = [[(a * b) @ present.T for b in known[: row + 1]] for row, a in enumerate(known)]
@@ -164,16 +165,16 @@ def _trimmed_fits(
     design = values.copy()
     design[:, 0] = 1
     # Rows in which every column has its median fit anything, so they do not set the limit.
-    telling = shared & values.any(axis=1)
-    place = (KEPT_SHARE * np.maximum(telling.sum(axis=1, keepdims=True) - 1, 0)).astype(int)
+    is_informative = shared & values.any(axis=1)
+    place = (KEPT_SHARE * np.maximum(is_informative.sum(axis=1, keepdims=True) - 1, 0)).astype(int)
     kept = shared
     for refits_left in (3, 2, 1, 0):
         used = design * kept[:, None]
-        gram = _steadied(used @ design.transpose(0, 2, 1))
+        gram = _with_ridge(used @ design.transpose(0, 2, 1))
         fitted = np.linalg.solve(gram, used @ result[:, :, None]).transpose(0, 2, 1)
         residuals = result - (fitted @ design)[:, 0]
         sizes = np.abs(residuals)
-        limit = np.take_along_axis(np.sort(np.where(telling, sizes, np.inf)), place, axis=1)
+        limit = np.take_along_axis(np.sort(np.where(is_informative, sizes, np.inf)), place, axis=1)
         within = shared & (sizes <= 2 * limit + EXACT)
         if not refits_left or (within == kept).all():
             break
@@ -181,8 +182,8 @@ def _trimmed_fits(
     return fitted[:, 0, 1:], residuals, kept
 
 
-def _steadied(gram: np.ndarray) -> np.ndarray:
-    """Sums of products with a trace more on the diagonal, so that they can always be inverted."""
+def _with_ridge(gram: np.ndarray) -> np.ndarray:
+    """A Gram matrix with a tiny ridge on its diagonal, so that it can always be inverted."""
     return gram + np.eye(gram.shape[-1]) * (1e-14 * gram + EXACT**2)
 
 

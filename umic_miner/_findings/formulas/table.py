@@ -30,7 +30,8 @@ SHORTLIST_ROWS = 128
 FAR_OUT = 2
 # The squares and ratios of larger or smaller numbers would overflow.
 LARGEST_SIZE = 1e60
-# Arithmetic's own error: a few last bits of each value, and of the others that it came from.
+# Floating-point error, as shares: of a float64, of a float32, and of the column's spread, which
+# stands for the values that it was computed from.
 DOUBLE_ERROR = 1e-15
 SINGLE_ERROR = 3e-7
 SPREAD_ERROR = 1e-12
@@ -103,7 +104,7 @@ class Table:
 
     @cached_property
     def sampled(self) -> np.ndarray:
-        """The sample, with one row for each column."""
+        """The sample, as an array of (columns, rows)."""
         return np.array([column.sampled for column in self.columns])
 
     @cached_property
@@ -114,7 +115,7 @@ class Table:
 
 
 class Scaled:
-    """The sample, or its logarithms, centred and scaled for least squares. A row is a column."""
+    """The sample or its logarithms, centred and scaled for least squares: (columns, rows)."""
 
     def __init__(self, table: Table, product: bool) -> None:
         self.product = product
@@ -181,6 +182,7 @@ def _spaced(rows: np.ndarray, most: int) -> np.ndarray:
 
 
 def _sample(columns: list[np.ndarray], order: np.ndarray) -> np.ndarray:
+    """Evenly spaced rows in this order, with extra ones for columns that are mostly 0 or empty."""
     size = int(np.clip(SAMPLE_CELLS // len(columns), *SAMPLE_ROWS))
     size = max(size, ROWS_PER_COLUMN * len(columns))
     places = _spaced(np.arange(len(order)), size)
@@ -203,6 +205,7 @@ def _shortlist(
         np.fill_diagonal(block, 0)
         best[start:] = np.maximum(best[start:], block.max(axis=0))
         best[start : start + 256] = np.maximum(best[start : start + 256], block.max(axis=1))
+    # No correlation exceeds 1, so these scores put the targets first and their partners next.
     aimed = np.flatnonzero(np.isin(positions, targets))
     for target in aimed:
         partners = np.argsort(-np.abs(units @ units[target]), kind="stable")

@@ -32,7 +32,7 @@ def find_annotations(grid: CellGrid, header: bool) -> np.ndarray:
 
 
 def named_as_annotations(names: list[str]) -> np.ndarray:
-    """Which names are those of a gene's annotations. Start and End are, only on a chromosome."""
+    """Which names are a gene's annotations. Start and End count only beside a chromosome."""
     bare = [re.sub(r"[\W_]", "", name.casefold()) for name in names]
     on_genome = any(map(_ON_GENOME.fullmatch, bare))
     found = [_ANNOTATION.fullmatch(name) or (on_genome and _PLACE.fullmatch(name)) for name in bare]

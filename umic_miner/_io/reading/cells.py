@@ -26,7 +26,7 @@ class TextCells:
         self.text = text = spelling.narrowed(text)
         self.blank = _flags(pc.equal(text, ""))
         self.missing = self.blank | self.among(markers) | marked_by_value(text, markers)
-        # Numbers that a workbook stores as numbers have no spelling to be in doubt about.
+        # The cells that a workbook stores as numbers. Their decimal mark is never in doubt.
         self.native = np.zeros(len(text), dtype=bool) if native is None else native
         self.with_point, self.with_comma = (Numbers(self, mark) for mark in ".,")
         self.number = self.with_point.fits | self.with_comma.fits

@@ -14,7 +14,7 @@ from umic_miner._io.reading.numbers import NumberReader, number_values, unit_cla
 from umic_miner._io.reading.options import Options, missing_option
 from umic_miner._messages import listing, option
 
-# Among numbers these mark a gap. Among words they are answers, names or elements.
+# Among numbers these mark a gap. Among words they are answers, names or chemical elements.
 _ALSO_LABELS = frozenset(
     spell(word)
     for word in ("none", "nil", "missing", "nat")

@@ -17,9 +17,9 @@ from umic_miner._messages import option
 
 USUAL_MARKERS = ("#", "%", "!", "//")
 _SPACED_MARKER = re.compile(r' *("?)[#%!/]+ ')
-# A sentence may have as many words as a narrow table has columns, but two seldom have this many.
+# In a table of this many columns, two sentences in a row seldom have one word for each.
 _MANY_WORDS = 5
-# A comment whose text starts this far in has been lined up with something.
+# A comment whose text is indented this far has been aligned with the columns.
 _DEEP_INDENT = 6
 
 Line = tuple[int, str]

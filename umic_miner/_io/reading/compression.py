@@ -10,7 +10,7 @@ from typing import IO, Any
 import pyarrow as pa
 
 from umic_miner._io import limits
-from umic_miner._io.reading.source import PIECE, Source, copied, joined
+from umic_miner._io.reading.source import PIECE, Source, copied, source_from
 
 
 def _streams(new_decompressor: Callable[[], Any], file: IO[bytes]) -> Iterator[bytes]:
@@ -33,7 +33,7 @@ def _streams(new_decompressor: Callable[[], Any], file: IO[bytes]) -> Iterator[b
 
 
 def _by_python(new_decompressor: Callable[[], Any], file: IO[bytes]) -> Source:
-    return joined(_streams(new_decompressor, file))
+    return source_from(_streams(new_decompressor, file))
 
 
 def _by_arrow(codec: str, file: IO[bytes]) -> Source:
@@ -44,14 +44,14 @@ def _by_arrow(codec: str, file: IO[bytes]) -> Source:
     except OSError as error:
         if "requires too much memory" not in str(error):
             raise
-    return joined([_with_long_window(packed)])
+    return source_from([_with_long_window(packed)])
 
 
 def _with_long_window(packed: pa.Buffer) -> bytes:
-    """What `zstd --long` packed, which Arrow's streams refuse.
+    """Unpack the output of `zstd --long`, which Arrow's streams refuse.
 
-    Its single call takes any window, but must be told the exact size. A frame need not record that,
-    so it is found by bisection.
+    Arrow's single call takes any window, but must be told the exact size. A frame need not record
+    that, so it is found by bisection.
     """
     least, most = 0, limits.MOST_BYTES
     while least <= most:

@@ -18,7 +18,7 @@ _STRAY_AS_WESTERN = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
 }
 _FOREIGN_WORD = re.compile(r"[^\x00-@]{0,30}[^\x00-\x7f][^\x00-@]{0,30}")
-# Signs that stand inside Western words only when another code page is taken for cp1252.
+# Text that seldom appears in Western languages, but does if another code page is read as cp1252.
 _NOT_WESTERN = re.compile("[^\x00-\x7f]{4}|[£¥³¹¿¾¼±¶][a-z]|\ufffd")
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)]

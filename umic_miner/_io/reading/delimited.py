@@ -39,9 +39,8 @@ def split_text(text: str, options: Options, notes: list[str]) -> tuple[Iterator[
     # As bytes, since a StringIO would hold four for each character.
     content = unicodedata.normalize("NFC", text).encode()
     comments = find_comments(_lines(content, above), above, options)
-    return _records(
-        _lines(content, comments.lines_above), comments, notes
-    ), comments.shape.separator
+    records = _records(_lines(content, comments.lines_above), comments, notes)
+    return records, comments.shape.separator
 
 
 def _lines(content: bytes, skipped: int) -> Iterator[str]:
@@ -50,21 +49,15 @@ def _lines(content: bytes, skipped: int) -> Iterator[str]:
 
 def _records(lines: Iterator[str], comments: Comments, notes: list[str]) -> Iterator[Record]:
     pending: list[str] = []
-    number, separator, markers = (
-        comments.lines_above + 1,
-        comments.shape.separator,
-        comments.markers,
-    )
+    number = comments.lines_above + 1
+    separator, markers = comments.shape.separator, comments.markers
 
     def remembered() -> Iterator[str]:
         nonlocal number
         # The extra line makes a quote that is left open on the last one span lines too.
         for line in itertools.chain(lines, ["\n"]):
-            if (
-                not pending
-                and line.lstrip(" ").startswith(markers)
-                and comments.skips(number, line)
-            ):
+            is_marked = not pending and line.lstrip(" ").startswith(markers)
+            if is_marked and comments.skips(number, line):
                 number += 1
             else:
                 pending.append(line)

@@ -31,7 +31,7 @@ class TimeUnit:
         if self.per_year:
             times = self._first_days(whole).astype("datetime64[us]")
         else:
-            # Apart, since float64 cannot count the microseconds since 1582.
+            # The fraction is taken apart, since float64 cannot count the microseconds since 1582.
             fraction = np.round((counts - whole) * self.microseconds).astype(np.int64)
             spans = (whole * self.microseconds + fraction).astype("timedelta64[us]")
             times = np.datetime64(self.epoch, "us") + spans if self.epoch else spans

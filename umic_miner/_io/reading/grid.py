@@ -34,7 +34,7 @@ class CellGrid:
     widths: np.ndarray
     # None for a sheet.
     separator: str | None
-    # Each row's place among the file's rows, and whether empty ones set it apart from the last.
+    # Each row's place among the file's rows, and whether empty rows come just before it.
     ordinals: np.ndarray
     apart: np.ndarray
     # Each column's place among the fields of a line.

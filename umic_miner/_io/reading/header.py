@@ -80,7 +80,8 @@ def _table_start(grid: CellGrid, transpose: bool) -> int:
     filled = grid.filled(slice(_LONGEST_PREAMBLE))
     counts, used = filled.sum(axis=1), filled[len(filled) // 2 :].sum(axis=0) > 0
     start = _past_titles(grid, filled, used)
-    # Details and group names can fill several cells, so only a row of names below gives them away.
+    # Export details and group names can fill several cells too. Only a better header below them
+    # shows that they are not the header.
     wide = np.flatnonzero(counts[start:] > used.sum() / 2) + start
     data = _first_row_of_data(grid, len(filled))
     for row in sorted({*wide[:5].tolist(), *wide[wide < data][-4:].tolist()}):

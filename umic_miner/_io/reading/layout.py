@@ -10,7 +10,7 @@ import numpy as np
 from umic_miner._io.limits import check_size
 from umic_miner._io.reading import margins
 from umic_miner._io.reading.annotations import find_annotations, note_annotations
-from umic_miner._io.reading.flags import without_flags
+from umic_miner._io.reading.eurostat import without_flags
 from umic_miner._io.reading.grid import PADDING, CellGrid, Record, build_grid
 from umic_miner._io.reading.header import drop_preamble, has_header
 from umic_miner._io.reading.options import Options

@@ -45,7 +45,7 @@ class Likeness:
         codes = grid.cells.text.take(at.ravel()).dictionary_encode().indices.to_numpy()
         codes = np.where(grid.cells.missing[at], -1, codes.reshape(at.shape))
         own, below = codes[0], codes[1:]
-        # A header that recurs whole is no sign that it is data.
+        # A header that is repeated whole does not make the row look like data.
         below = below[(below != own).any(axis=1)]
         # How often the row's own cell occurs below it.
         self.repeats = ((below == own) & (own >= 0)).sum(axis=0)
@@ -53,7 +53,7 @@ class Likeness:
         ordered = np.sort(below, axis=0)
         differs = np.diff(ordered, axis=0, prepend=-2, append=-2) != 0
         opens, present = differs[:-1] & (ordered >= 0), (ordered >= 0).sum(axis=0)
-        # The chance that a cell of data is unlike all the others: the share of those that are.
+        # The chance that a cell of data is new to its column: the Good-Turing estimate.
         self.novelty = ((opens & differs[1:]).sum(axis=0) + 1) / (present + 1)
         # A column of one label, such as a tick box, may well be named by that label.
         self.of_labels = (opens.sum(axis=0) > 1) & (self.novelty < 0.5)

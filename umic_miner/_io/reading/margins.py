@@ -113,7 +113,8 @@ def _describes(grid: CellGrid, row: int) -> bool:
         return bool(chance < 0.1)
     if labels.sum() < 2 or chance > 0.002:
         return False
-    # Rare labels go together, so it takes another sign: one word twice, or no number where due.
+    # Rare labels often occur together in data, so a further sign is needed: one word in two
+    # columns, or a column of values in which the row has none.
     texts = cells.strings(at[labels])
     return len(set(texts)) < len(texts) or bool(of_values.any())
 

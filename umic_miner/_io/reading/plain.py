@@ -66,7 +66,7 @@ class _Head:
     is_utf8: bool
     decimal: str
     decimal_is_sure: bool
-    # A header that would pass for data if it came again, as a row of years would.
+    # The header, if it would pass for data where it is repeated, as a row of years would.
     numeric_header: bytes | None
     # The fields that hold plain numbers, those that hold something else, and those that are empty.
     numeric: np.ndarray
@@ -96,7 +96,7 @@ def _read_head(file: IO[bytes], options: Options, notes: list[str]) -> _Head:
     sample = grid.at[-rows:, :width]
     reading, is_proven = _reading_of(body, options)
     is_plain = ((reading.fits & ~reading.decorated) | cells.missing)[sample].all(axis=0)
-    # Numbers with signs or grouped digits would have a say in the other columns' decimal mark.
+    # Numbers with currency signs or grouped digits would affect the other columns' decimal mark.
     require((is_plain[body.fields] | cells.word[body.at].any(axis=0)).all())
     is_data = np.isin(np.arange(width), body.fields)
     wanted = is_data | (np.arange(width) == layout.label_field)

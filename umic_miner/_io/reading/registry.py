@@ -1,4 +1,4 @@
-"""The formats that are read, and those that are only named. Content tells them, not endings."""
+"""The formats that are read, and those that are only named. Content decides, not the file name."""
 
 import re
 from collections.abc import Callable

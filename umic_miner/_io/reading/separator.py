@@ -52,7 +52,11 @@ def spell_numbers(fields: list[str]) -> np.ndarray:
 
 
 def _merit(sample: list[str], separator: str) -> tuple[bool, bool, bool, int, int]:
-    """Whether it splits all rows alike, most at all, and most alike; then the digits it frees."""
+    """A key by which to choose a separator.
+
+    It says whether this one splits all rows alike, most rows at all, and most of those alike. Then
+    come the characters that end up in numbers, and the rows of the commonest width.
+    """
     rows = split(sample, separator)
     widths = Counter(len(row) for row in rows if len(row) > 1)
     if not widths:

@@ -55,7 +55,7 @@ def choose_sheet(sheets: list[Sheet], name: str | None, notes: list[str]) -> She
         )
     likely = [sheet for sheet in tables if not _ABOUT_THE_DATA.search(sheet.name)]
     most = max((sum(map(len, tops[sheet])) for sheet in likely), default=0)
-    chosen = next(sheet for sheet in tables if not _is_aside(sheet.name, tops[sheet], most))
+    chosen = next(sheet for sheet in tables if not _only_describes(sheet.name, tops[sheet], most))
     if len(tables) > 1:
         others = listing([repr(sheet.name) for sheet in tables if sheet is not chosen])
         notes.append(
@@ -69,7 +69,7 @@ def _top(sheet: Sheet) -> list[list[str]]:
     return [list(filter(None, fields)) for _, fields in itertools.islice(sheet.records(), SAMPLE)]
 
 
-def _is_aside(name: str, top: list[list[str]], most_cells: int) -> bool:
+def _only_describes(name: str, top: list[list[str]], most_cells: int) -> bool:
     """Whether a sheet only describes the data, by two of three signs: name, size and content.
 
     `most_cells` is the size of the largest sheet that is not so named, or 0.

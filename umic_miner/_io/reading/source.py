@@ -84,10 +84,10 @@ def opened(path: Any) -> Iterator[Source]:
 
 def copied(stream: Any) -> Source:
     """The rest of a stream, in memory."""
-    return joined(iter(lambda: stream.read(PIECE) or b"", b""))
+    return source_from(iter(lambda: stream.read(PIECE) or b"", b""))
 
 
-def joined(pieces: Iterable[Any]) -> Source:
+def source_from(pieces: Iterable[Any]) -> Source:
     """Pieces of bytes or of text, in memory, if they are within the limit."""
     copy, was_text = io.BytesIO(), False
     for piece in pieces:

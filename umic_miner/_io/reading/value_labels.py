@@ -9,15 +9,15 @@ import pandas as pd
 
 from umic_miner._messages import listing, option
 
-Labels = dict[Any, str]
+ValueLabels = dict[Any, str]
 
-# Surveys tell a few kinds of non-answer apart. More stray codes than this are just a numbering.
+# Surveys have a few codes for non-answers. More codes than this off the scale are just a numbering.
 _MOST_APART = 6
 
 
 def with_labels(
     frame: pd.DataFrame,
-    labels_of: dict[str, Labels],
+    labels_of: dict[str, ValueLabels],
     nominal: Collection[str],
     missing: Collection[str],
     notes: list[str],
@@ -56,13 +56,13 @@ def with_labels(
     return pd.DataFrame(columns)
 
 
-def _example(name: str, codes: list[Any], labels: Labels) -> str:
+def _example(name: str, codes: list[Any], labels: ValueLabels) -> str:
     shown = [f"{code:g}" if isinstance(code, float) else code for code in codes]
     meanings = [f"{text} is {labels[code]!r}" for text, code in zip(shown, codes, strict=True)]
     return f"{name!r} ({listing(meanings)})"
 
 
-def _apart_from_scale(labels: Labels, used: list[float]) -> list[float]:
+def _apart_from_scale(labels: ValueLabels, used: list[float]) -> list[float]:
     """The used codes outside the run of evenly spaced ones that starts at 0 or 1, or nearest."""
     codes = np.unique([code for code in labels if not isinstance(code, str)])
     codes = codes[np.isfinite(codes)]
@@ -75,7 +75,7 @@ def _apart_from_scale(labels: Labels, used: list[float]) -> list[float]:
     return apart if len(apart) <= _MOST_APART and len(apart) < len(used) else []
 
 
-def _categories(column: pd.Series, labels: Labels, ordered: bool) -> pd.Series:
+def _categories(column: pd.Series, labels: ValueLabels, ordered: bool) -> pd.Series:
     """A column's labels, in the order of their codes. Codes that share one stay apart."""
     codes = column.astype("category")
     used = codes.cat.categories

@@ -1,7 +1,7 @@
-"""Writing a result in several sittings, to the same file that one sitting gives.
+"""Writing a result in several sections, to the same bytes that writing it at once gives.
 
-A Parquet file is its row groups and then a footer that lists them. Each sitting leaves its own
-footer out of the file, and at the end they are joined into one.
+A Parquet file is its row groups and then a footer that lists them. Each section leaves its own
+footer out of the file, and at the end the footers are joined into one.
 """
 
 import io

@@ -26,7 +26,7 @@ class Bins(NamedTuple):
 
 @register_jitable(_nrt=False)
 def bin_count(points: int) -> int:
-    """The cube root of 2n, rounded up: the rule of Terrell and Scott."""
+    """The cube root of 2n, rounded up: the rule of Terrell and Scott (1985)."""
     bins = 2
     while bins**3 < 2 * points:
         bins += 1
@@ -96,7 +96,7 @@ def maximal_correlation(
 ) -> None:
     """The limit of alternating conditional expectations (Breiman and Friedman 1985) on bins.
 
-    `matrices` is scratch space for three square matrices with a line for each bin.
+    `matrices` is scratch space for three flat matrices of (bins, bins).
     """
     for pair in range(len(batch.xs)):
         if batch.stop[0]:
@@ -131,10 +131,11 @@ def _expectation(
 
 @step
 def _alternate(matrices: np.ndarray, size: int, stop: np.ndarray) -> float:
-    """The share of variance that the best transform keeps over the round trip `matrices[0]`.
+    """The largest eigenvalue of `matrices[0]`: the share of variance that the best transform keeps.
 
-    Squaring doubles the number of trips, and makes them from every starting transform at once.
-    A single start could miss the best one, and single trips crawl where two transforms compete.
+    That matrix takes a transform of y to its expectation given x, and back. It is squared again and
+    again, which iterates from every starting transform at once. A single start could miss the best
+    one, and single steps converge slowly where two transforms are nearly as good.
     """
     round_trip, trips, doubled = matrices[0], matrices[1], matrices[2]
     cells, trace = size * size, _trace(round_trip, size)

@@ -11,6 +11,7 @@ import numpy as np
 
 from umic_miner._kernels.jit import inline, kernel, signed, step, summing, unsigned
 from umic_miner._kernels.pairs import ABSENT, Axis, Columns
+from umic_miner._kernels.ties import centred_ranks, twice_mid_rank
 
 MOST_WHOLE_POINTS = 2**15 - 1  # `Moments.ranks` has 16 bits
 
@@ -42,9 +43,9 @@ def correlate(
     places: np.ndarray,
     scores: np.ndarray,
 ) -> None:
-    """Pearson's r of each pair's values (line 0 of `scores`), and of their average ranks.
+    """Pearson's r of each pair's values, in `scores[0]`, and of their mid-ranks, in `scores[1]`.
 
-    `space` has two lines of floats and `places` three of 32-bit integers, each as long as a column.
+    `space` is (2, rows) of floats, and `places` is (3, rows) of 32-bit integers.
     """
     rows, ranks, y_ranks = places[0], places[1], places[2]  # by position, but `y_ranks` by row
     for pair in range(len(xs)):
@@ -52,7 +53,7 @@ def correlate(
             return
         x, y, points = xs[pair], ys[pair], shared[pair]
         x_values, y_values = columns.values[x], columns.values[y]
-        x_line, y_line = space[0][:points], space[1][:points]
+        x_centred, y_centred = space[0][:points], space[1][:points]
         _rank_shared(columns, y, x, rows, ranks)
         y_scale, y_median = _origin(y_values, rows[:points])
         for position in range(unsigned(points)):
@@ -60,26 +61,26 @@ def correlate(
         _rank_shared(columns, x, y, rows, ranks)
         x_scale, x_median = _origin(x_values, rows[:points])
         for position in range(unsigned(points)):
-            x_line[position] = x_values[rows[position]] * x_scale - x_median
-            y_line[position] = y_values[rows[position]] * y_scale - y_median
-        scores[0, pair] = _correlation(x_line, y_line)
+            x_centred[position] = x_values[rows[position]] * x_scale - x_median
+            y_centred[position] = y_values[rows[position]] * y_scale - y_median
+        scores[0, pair] = _correlation(x_centred, y_centred)
         for position in range(unsigned(points)):
-            x_line[position] = signed(ranks[position]) - points
-            y_line[position] = signed(y_ranks[rows[position]]) - points
-        scores[1, pair] = _correlation(x_line, y_line)
+            x_centred[position] = signed(ranks[position]) - points
+            y_centred[position] = signed(y_ranks[rows[position]]) - points
+        scores[1, pair] = _correlation(x_centred, y_centred)
 
 
 @step
 def _rank_shared(
     columns: Columns, column: int, other: int, rows: np.ndarray, ranks: np.ndarray
 ) -> None:
-    """List a column's shared rows in its order, each with the sum of its group's two ends."""
+    """List a column's shared rows in its order, each with twice its mid-rank."""
     every, group, starts = columns.rows[column], columns.group[column], columns.starts[column]
     points, there = unsigned(columns.present[column]), columns.position[other]
     if columns.present[other] == len(there):
         for position in range(points):
             rows[position] = every[position]
-            ranks[position] = starts[group[position]] + starts[group[position] + unsigned(1)]
+            ranks[position] = twice_mid_rank(starts, signed(group[position]))
         return
     # Neither loop branches on the data, since gaps and ties come unpredictably.
     kept = start = unsigned(0)
@@ -96,9 +97,9 @@ def _rank_shared(
 
 
 @kernel
-def find_moments(columns: Columns, line: np.ndarray, moments: Moments) -> None:
+def find_moments(columns: Columns, scratch: np.ndarray, moments: Moments) -> None:
     """Fill the `moments` of the columns that have no gaps."""
-    points = len(line)
+    points = len(scratch)
     for column in range(len(columns.present)):
         if columns.present[column] < points:
             continue
@@ -106,16 +107,15 @@ def find_moments(columns: Columns, line: np.ndarray, moments: Moments) -> None:
         values, ranks = columns.values[column], moments.ranks[column]
         scale, median = _origin(values, rows)
         for position in range(points):
-            ends = starts[group[position]] + starts[group[position] + unsigned(1)]
-            ranks[rows[position]] = signed(ends) - points
-            line[position] = values[position] * scale - median
-        total, squares = _sums(line)
+            ranks[rows[position]] = twice_mid_rank(starts, signed(group[position])) - points
+            scratch[position] = values[position] * scale - median
+        total, squares = _sums(scratch)
         moments.scale[column], moments.median[column], moments.total[column] = scale, median, total
         moments.spread[column] = math.sqrt(squares - total * total / points)
         moments.rank_spread[column] = math.sqrt(_rank_product(ranks, ranks))
         run = longest = 1
         for position in range(1, points):
-            low, high = line[rows[position - 1]], line[rows[position]]
+            low, high = scratch[rows[position - 1]], scratch[rows[position]]
             run = run + 1 if high - low <= 1e-11 * abs(high) else 1
             longest = max(longest, run)
         moments.run[column] = longest
@@ -128,12 +128,12 @@ def correlate_whole(
     xs: np.ndarray,
     ys: np.ndarray,
     stop: np.ndarray,
-    line: np.ndarray,
+    scratch: np.ndarray,
     scores: np.ndarray,
 ) -> None:
     """What `correlate` gives, but for rounding, on pairs that have no gaps."""
     ranks, rank_spread, scale, median, total, spread, _ = moments
-    points, centred = len(line), -1
+    points, centred = len(scratch), -1
     for pair in range(len(xs)):
         if stop[0]:
             return
@@ -141,8 +141,8 @@ def correlate_whole(
         if x != centred:
             centred = x
             for row in range(points):
-                line[row] = values[x, row] * scale[x] - median[x]
-        product = _product(line, values[y], scale[y], median[y])
+                scratch[row] = values[x, row] * scale[x] - median[x]
+        product = _product(scratch, values[y], scale[y], median[y])
         scores[0, pair] = (product - total[x] * total[y] / points) / (spread[x] * spread[y])
         scores[1, pair] = _rank_product(ranks[x], ranks[y]) / (rank_spread[x] * rank_spread[y])
 
@@ -157,7 +157,7 @@ def _product(x: np.ndarray, y: np.ndarray, scale: float, median: float) -> float
 
 @step
 def _centred(value: float, scale: float, median: float) -> float:
-    """A step of its own, so that a sum which may be reordered cannot put off the subtraction."""
+    """A step of its own, so that a sum that may be reordered cannot postpone the subtraction."""
     return value * scale - median
 
 
@@ -194,12 +194,10 @@ def _origin(values: np.ndarray, rows: np.ndarray) -> tuple[float, float]:
 @inline
 def centre(axis: Axis, by_rank: bool, centred: np.ndarray) -> None:
     """The sorted values or ranks, less their median, on a scale whose squares are safe."""
-    points = len(axis.rows)
     if by_rank:
-        for position in range(points):
-            group = axis.group[position]
-            centred[position] = signed(axis.starts[group] + axis.starts[group + 1]) - points
+        centred_ranks(axis.group, axis.starts, centred)
         return
+    points = len(axis.rows)
     scale, median = _origin(axis.values, axis.rows)
     for position in range(points):
         centred[position] = axis.values[axis.rows[position]] * scale - median

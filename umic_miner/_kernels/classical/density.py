@@ -15,8 +15,8 @@ from umic_miner._kernels.pairs import Batch, Columns, align
 
 _SPACING = 0.6  # of the nodes, in bandwidths
 _NODES = 12  # that a point reaches along each axis
-_RING = 2 * _NODES  # lines of the lattice that are in use at once
-_LEAST_VARIANCE = 1e-12  # across an exact line, whose information would be infinite
+_RING = 2 * _NODES  # rows of the lattice that are in use at once
+_LEAST_VARIANCE = 1e-12  # across an exact row, whose information would be infinite
 
 
 class Lattice(NamedTuple):
@@ -24,7 +24,7 @@ class Lattice(NamedTuple):
 
     points: np.ndarray  # x and y; then the two coordinates in use, in nodes
     order: np.ndarray
-    line_starts: np.ndarray
+    row_starts: np.ndarray
     ring: np.ndarray
     weights: np.ndarray
 
@@ -36,9 +36,9 @@ def _width(points: int) -> int:
 
 def new_lattice(points: int) -> Lattice:
     width = _width(points)
-    order, line_starts = np.empty(points, np.uint32), np.empty(width, np.int64)
+    order, row_starts = np.empty(points, np.uint32), np.empty(width, np.int64)
     ring, weights = np.empty((_RING, width)), np.empty((2, _NODES))
-    return Lattice(np.empty((4, points)), order, line_starts, ring, weights)
+    return Lattice(np.empty((4, points)), order, row_starts, ring, weights)
 
 
 def lattice_bytes(points: int) -> int:
@@ -76,31 +76,31 @@ def density_information(
 
 @step
 def _mean_log_density(u: np.ndarray, v: np.ndarray, lattice: Lattice) -> float:
-    """Of a kernel that is 1 at its centre. The lattice is swept along u, a few lines at a time."""
-    first_line, lines = _extent(u)
+    """The mean log density under a kernel whose peak is 1. The lattice is swept along u."""
+    first_row, rows = _extent(u)
     first_node, nodes = _extent(v)
-    starts, order, ring = lattice.line_starts, lattice.order, lattice.ring
-    for line in range(lines + 2):
-        starts[line] = 0
+    starts, order, ring = lattice.row_starts, lattice.order, lattice.ring
+    for row in range(rows + 2):
+        starts[row] = 0
     for value in u:
-        starts[math.floor(value) - first_line + 2] += 1
-    for line in range(lines):
-        starts[line + 2] += starts[line + 1]
+        starts[math.floor(value) - first_row + 2] += 1
+    for row in range(rows):
+        starts[row + 2] += starts[row + 1]
     for index in range(len(u)):
-        line = math.floor(u[index]) - first_line + 1
-        order[starts[line]] = index
-        starts[line] += 1
+        row = math.floor(u[index]) - first_row + 1
+        order[starts[row]] = index
+        starts[row] += 1
 
     total, reach = 0.0, _NODES - 1
     down, over = lattice.weights[0], lattice.weights[1]
-    for line in range(-reach, lines + reach):
+    for row in range(-reach, rows + reach):
         for node in range(nodes + reach):
-            ring[(line + reach) % _RING, node] = 0.0
-        if 0 <= line < lines:
-            for index in order[starts[line] : starts[line + 1]]:
+            ring[(row + reach) % _RING, node] = 0.0
+        if 0 <= row < rows:
+            for index in order[starts[row] : starts[row + 1]]:
                 _weigh(u[index], down)
-                _spread(ring, line, _weigh(v[index], over) - first_node, down, over)
-        done = line - reach  # all that this line's points reach is now complete
+                _spread(ring, row, _weigh(v[index], over) - first_node, down, over)
+        done = row - reach  # every node that this row's points reach is now complete
         if done >= 0:
             for index in order[starts[done] : starts[done + 1]]:
                 _weigh(u[index], down)
@@ -131,18 +131,18 @@ def _weigh(place: float, weights: np.ndarray) -> int:
 
 
 @step
-def _spread(ring: np.ndarray, line: int, node: int, down: np.ndarray, over: np.ndarray) -> None:
+def _spread(ring: np.ndarray, row: int, node: int, down: np.ndarray, over: np.ndarray) -> None:
     for offset in range(_NODES):
-        nodes, weight = ring[unsigned(line + offset) % unsigned(_RING)], down[offset]
+        nodes, weight = ring[unsigned(row + offset) % unsigned(_RING)], down[offset]
         for index in range(_NODES):
             nodes[unsigned(node + index)] += weight * over[index]
 
 
 @summing
-def _read(ring: np.ndarray, line: int, node: int, down: np.ndarray, over: np.ndarray) -> float:
+def _read(ring: np.ndarray, row: int, node: int, down: np.ndarray, over: np.ndarray) -> float:
     total = 0.0
     for offset in range(_NODES):
-        nodes, weight = ring[unsigned(line + offset) % unsigned(_RING)], down[offset]
+        nodes, weight = ring[unsigned(row + offset) % unsigned(_RING)], down[offset]
         for index in range(_NODES):
             total += weight * over[index] * nodes[unsigned(node + index)]
     return total

@@ -18,7 +18,7 @@ _ROUNDING = 2.0**-44
 
 
 class Distances(NamedTuple):
-    """Scratch space. The first two have a line for x and one for y, by position."""
+    """Scratch space. The first two are arrays of (2, positions), for x and y."""
 
     values: np.ndarray
     totals: np.ndarray  # a point's distances to all the others, summed

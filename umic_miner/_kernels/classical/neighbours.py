@@ -1,7 +1,7 @@
 """Mutual information from nearest neighbours (Kraskov, Stoegbauer and Grassberger 2004).
 
 Around each point lies the square *box* that just reaches its third nearest neighbour. Its two
-*strips* hold the points that are as near in x alone, and in y alone.
+*strips* hold the points that are as near in x alone, and in y alone. Its *rim* is its boundary.
 """
 
 import math
@@ -20,7 +20,7 @@ _FAR = 2.0**20  # how far apart any two levels are; standardised numbers are alw
 _SAME = 1e-9  # distances this close, relatively, are equal: 0.3 - 0.2 is not 0.2 - 0.1 in floats
 
 
-class Line(NamedTuple):
+class SortedPoints(NamedTuple):
     """The points in the order of one axis."""
 
     along: np.ndarray  # standardised values
@@ -51,15 +51,15 @@ def neighbour_information(
     free: np.ndarray,
     scores: np.ndarray,
 ) -> None:
-    """Each pair's estimate in nats. `values` is scratch space with four lines."""
+    """Each pair's estimate in nats. `values` is scratch space of (4, rows)."""
     for pair in range(len(batch.xs)):
         if batch.stop[0]:
             return
         x, y = align(columns, batch, pair)
         settle_ties(x, y, free)
         points = len(x.rows)
-        by_x = Line(values[0][:points], values[1][:points], x.partner)
-        by_y = Line(values[2][:points], values[3][:points], y.partner)
+        by_x = SortedPoints(values[0][:points], values[1][:points], x.partner)
+        by_y = SortedPoints(values[2][:points], values[3][:points], y.partner)
         _standardise(x, by_x.along, by_y.across)
         _standardise(y, by_y.along, by_x.across)
         scores[pair] = max(_mean_information(by_x, by_y, digamma, batch.stop), 0.0)
@@ -80,7 +80,9 @@ def _standardise(axis: Axis, ordered: np.ndarray, paired: np.ndarray) -> None:
 
 
 @step
-def _mean_information(x: Line, y: Line, digamma: np.ndarray, stop: np.ndarray) -> float:
+def _mean_information(
+    x: SortedPoints, y: SortedPoints, digamma: np.ndarray, stop: np.ndarray
+) -> float:
     points, total, information = len(x.along), 0.0, 0.0
     for point in range(points):
         if stopped(stop):
@@ -93,12 +95,14 @@ def _mean_information(x: Line, y: Line, digamma: np.ndarray, stop: np.ndarray) -
 
 
 @inline
-def _information_at(x: Line, y: Line, point: int, digamma: np.ndarray) -> float:
+def _information_at(x: SortedPoints, y: SortedPoints, point: int, digamma: np.ndarray) -> float:
     """One point's term of the estimate, less digamma(n)."""
     there, neighbours = signed(x.partner[point]), min(NEIGHBOURS, len(x.along) - 1)
     # Either axis gives the same radius; the sparser one gives it sooner.
-    line, position = (x, point) if _room(x.along, point) > _room(y.along, there) else (y, there)
-    radius = _radius(line, position, neighbours)
+    points_by, position = (
+        (x, point) if _room(x.along, point) > _room(y.along, there) else (y, there)
+    )
+    radius = _radius(points_by, position, neighbours)
     closed = _box(x, y, point, radius * (1 + _SAME))
     if radius == 0:
         return digamma[closed.points] - _log_area(closed, digamma)
@@ -143,17 +147,17 @@ def _room(ordered: np.ndarray, position: int) -> float:
 
 
 @step
-def _radius(line: Line, position: int, neighbours: int) -> float:
+def _radius(points_by: SortedPoints, position: int, neighbours: int) -> float:
     """Walk outwards on both sides, until one axis alone is further than the third nearest."""
-    along, across = line.along[position], line.across[position]
+    along, across = points_by.along[position], points_by.across[position]
     first = second = third = _FAR
-    for distance in range(1, len(line.along)):
+    for distance in range(1, len(points_by.along)):
         searching = False
         for other in (position - distance, position + distance):
-            if 0 <= other < len(line.along):
-                gap = abs(line.along[unsigned(other)] - along)
+            if 0 <= other < len(points_by.along):
+                gap = abs(points_by.along[unsigned(other)] - along)
                 searching |= gap < third
-                gap = max(gap, abs(line.across[unsigned(other)] - across))
+                gap = max(gap, abs(points_by.across[unsigned(other)] - across))
                 if gap < third:
                     third = max(second, gap)
                     first, second = min(first, gap), max(first, min(second, gap))
@@ -163,7 +167,7 @@ def _radius(line: Line, position: int, neighbours: int) -> float:
 
 
 @step
-def _box(x: Line, y: Line, point: int, radius: float) -> Box:
+def _box(x: SortedPoints, y: SortedPoints, point: int, radius: float) -> Box:
     points = len(x.along)
     if radius >= _FAR:
         return Box(points, points, points)

@@ -146,7 +146,7 @@ def _window(x: Axis, position: int, half_width: int, windows: Windows) -> tuple[
 
 @inline
 def _start_below_zero(curve: np.ndarray) -> None:
-    """Recoding two values mirrors the curve, and points on a bin's edge would change sides."""
+    """Give a flag's curve one sign, so that its score does not depend on how the flag is coded."""
     sign = 0.0
     for position in range(len(curve)):
         if sign == 0:

@@ -1,4 +1,9 @@
-"""MIC and the characteristic matrix (Reshef et al., 2011)."""
+"""MIC and the characteristic matrix (Reshef et al. 2011).
+
+A *search* tries the grids with one number of rows, in one orientation. The *parts* of the column
+axis are its superclumps. A *floor* is a lower bound on a cost or a score, and a *ceiling* is an
+upper bound on information. docs/bounds.md proves the bounds.
+"""
 
 from umic_miner._kernels.mic import long, single, strips
 from umic_miner._kernels.mic.grids import Grids, grids_bytes, new_grids

@@ -1,6 +1,6 @@
 """A bound on the best grid over given superclumps, from cuts forced between short blocks of them.
 
-Cutting a column in two never raises its cost, so forced cuts that are free of charge give a floor.
+Cutting a column in two never raises its cost, so forcing cuts at no charge gives a lower bound.
 """
 
 import numpy as np

@@ -1,8 +1,8 @@
-"""Ceilings on the information of the grids over a stack's cuts, for each number of columns.
+"""Upper bounds on the information of the grids over a stack's cuts, for each number of columns.
 
-ceilings[w] holds for every grid of at most w columns. Each bound here only ever lowers it, and each
-rests on one fact: cutting a column in two never raises its cost. A width is *open* while its
-ceiling would beat the best score so far.
+ceilings[w] holds for every grid of at most w columns. Each function here only ever lowers it, and
+each rests on one fact: cutting a column in two never raises its cost. A width is *open* while a
+grid that reached its ceiling would beat the best score so far.
 """
 
 from typing import NamedTuple
@@ -55,7 +55,7 @@ def to_beat(table: np.ndarray, search: Search, width: int, best: float) -> int:
 def widest_open(table: np.ndarray, search: Search, most: int, best: float) -> int:
     """The largest open width up to `most`, or 0.
 
-    More columns than rows are all scaled alike, so the most stands for all of those.
+    Grids with more columns than rows are normalised alike, so the widest stands for them all.
     """
     ceilings, columns = search.ceilings, search.columns
     if columns <= most and ceilings[columns] > to_beat(table, search, columns, best):
@@ -70,9 +70,9 @@ def widest_open(table: np.ndarray, search: Search, most: int, best: float) -> in
 def lower_ceilings(
     stack: Stack, search: Search, best: float, most_blocks: int, space: np.ndarray, program: Program
 ) -> None:
-    """Try to close the widths over two, with ever dearer bounds.
+    """Try to close the widths over two, with bounds that are ever tighter and slower.
 
-    The last costs as much as the dynamic program on `most_blocks` parts. `space` has two lines.
+    The last takes as long as the dynamic program on `most_blocks` parts. `space` is (2, cuts).
     """
     table, parts = stack.table, len(stack.cuts) - 1
     if widest_open(table, search, search.columns, best) <= 2:
@@ -154,7 +154,7 @@ def _forced_cost(stack: Stack, length: int) -> int:
 
 @inline
 def _lower(search: Search, floor: int, price: int) -> None:
-    """Take in that a grid with j cuts costs at least floor - j * price."""
+    """Lower the ceilings, given that a grid with j cuts costs at least floor - j * price."""
     for width in range(2, search.columns + 1):
         ceiling = search.uncut - floor + (width - 1) * price
         search.ceilings[width] = min(search.ceilings[width], ceiling)

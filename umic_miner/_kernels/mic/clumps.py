@@ -58,7 +58,7 @@ def superclumps(
     else:
         cuts[clumps] = points
         return clumps
-    # Only the clump astride each goal matters, so the others are never listed.
+    # Only the clump that spans each ideal cut matters, so the others are never listed.
     placed = parts = 0
     while placed < points:
         first = signed(axis.group[fair_end(points, placed, most - parts)])

@@ -70,7 +70,7 @@ def new_grids(
         reach=np.empty((2, 2, points), np.uint32),
         cells=np.empty(cells, np.uint32),
         program=Program(table, _paired_tables(table), costs, layers, first, least, stop),
-        narrowing=np.empty((narrow.LINES, cuts), np.int64),
+        narrowing=np.empty((narrow.SCRATCH_ROWS, cuts), np.int64),
     )
 
 

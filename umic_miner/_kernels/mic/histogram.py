@@ -8,9 +8,10 @@ from umic_miner._kernels.jit import inline, step, unsigned
 
 
 class Counts(NamedTuple):
-    """Running counts along one axis: line r, entry t counts row r's points before cut t.
+    """Running counts along one axis, as a flat array of (rows + 1, cuts).
 
-    One more line, after the rows, holds their totals: the cuts themselves.
+    Entry [r, t] counts row r's points before cut t. The last row holds the totals, which are the
+    cuts themselves.
     """
 
     cells: np.ndarray
@@ -19,7 +20,7 @@ class Counts(NamedTuple):
 
 
 @inline
-def line(counts: Counts, row: int) -> slice:
+def row_slice(counts: Counts, row: int) -> slice:
     width = counts.parts + 1
     return slice(row * width, (row + 1) * width)
 
@@ -41,7 +42,7 @@ def count_points(
     cells, width = counts.cells, counts.parts + 1
     for cell in range(counts.rows * width):
         cells[cell] = 0
-    totals = counts.cells[line(counts, counts.rows)]
+    totals = counts.cells[row_slice(counts, counts.rows)]
     for index in range(width):
         totals[index] = cuts[index]
         marks[cuts[index]] = 1
@@ -52,7 +53,7 @@ def count_points(
     for index in range(width):
         marks[cuts[index]] = 0
     for row in range(counts.rows):
-        running, total = counts.cells[line(counts, row)], 0
+        running, total = counts.cells[row_slice(counts, row)], 0
         for index in range(width):
             total += running[index]
             running[index] = total

@@ -1,7 +1,7 @@
-"""A floor on the cost of any grid with few columns, from the dynamic program on blocks of parts.
+"""A lower bound on the cost of any grid with few columns, from the dynamic program on blocks.
 
 Cutting a column in two never raises its cost. So a cut inside a block does no better than all of
-that block's cuts and both its ends, and further cuts may be given away to keep columns short.
+that block's cuts and both its ends. Further cuts may be made at no charge, to keep columns short.
 """
 
 from typing import NamedTuple

@@ -39,7 +39,7 @@ from umic_miner._kernels.mic.sums import (
 from umic_miner._kernels.pairs import Axis, Batch, Columns, align
 
 _CACHED_CELLS = 2**18  # a table for a few searches should stay in the cache
-_ROOF_LOOKS = 8
+_OVERALL_EFFORT = 8  # visits to each cell of the searches that the overall ceilings may spare
 
 
 class Shared(NamedTuple):
@@ -50,9 +50,9 @@ class Shared(NamedTuple):
     columns: np.ndarray  # the most that each of those may have
     stacked: np.ndarray
     ceilings: np.ndarray
-    roof: np.ndarray  # ceilings that hold for any rows
-    roof_of_cuts: np.ndarray  # the same for few columns, by a group at which two of them meet
-    space: np.ndarray  # two lines, with an entry for each cut
+    overall_ceilings: np.ndarray  # they hold for any rows
+    ceilings_at_cuts: np.ndarray  # the same for few columns, by a group at which two of them meet
+    space: np.ndarray  # (2, cuts)
 
 
 def fits(budget: int, levels: int, c: float) -> bool:
@@ -79,10 +79,12 @@ def new_shared(points: int, budget: int, levels: int, c: float) -> Shared:
     marks, edges = np.empty(cuts, np.uint32), np.empty(rows, np.uint32)
     sums = Sums(np.empty(cells, np.uint32), segment_of, marks, edges, row_of)
     row_cuts, stack = np.empty(MOST_SEGMENTS + 2, np.uint32), np.empty(stacked, np.uint32)
-    ceilings, roof = np.empty((2, budget // 2 + 1), np.int64)
+    ceilings, overall_ceilings = np.empty((2, budget // 2 + 1), np.int64)
     columns, space = np.empty(rows, np.uint32), np.empty((2, max(cuts, FEW_COLUMNS + 1)), np.int64)
-    roof_of_cuts = np.empty((FEW_COLUMNS + 1, cuts), np.int64)
-    return Shared(sums, row_cuts, columns, stack, ceilings, roof, roof_of_cuts, space)
+    ceilings_at_cuts = np.empty((FEW_COLUMNS + 1, cuts), np.int64)
+    return Shared(
+        sums, row_cuts, columns, stack, ceilings, overall_ceilings, ceilings_at_cuts, space
+    )
 
 
 @kernel
@@ -152,8 +154,8 @@ def _sweep(
     searches = 0
     for rows in range(fewest, most + 1):
         searches += wanted[rows]
-    for columns in range(len(shared.roof)):
-        shared.roof[columns] = NEVER
+    for columns in range(len(shared.overall_ceilings)):
+        shared.overall_ceilings[columns] = NEVER
     whole = searches > 4 and best < 1 and _fits_whole(along, across, sums)
     if whole:
         width = groups + 1
@@ -166,10 +168,8 @@ def _sweep(
             width = number_segments(shared.row_cuts[:used], grids.marks, segment_of)
         first = index = 0
         while first < used and not grids.program.stop[0]:
-            rows, columns = (
-                _rows_from(shared.row_cuts[first:], groups),
-                signed(shared.columns[index]),
-            )
+            rows = _rows_from(shared.row_cuts[first:], groups)
+            columns = signed(shared.columns[index])
             row_cuts = shared.row_cuts[first : first + rows + 1]
             search = _open_search(table, across.starts, row_cuts, columns, shared)
             label_rows(row_cuts, sums)
@@ -196,7 +196,10 @@ def _sweep(
 def _most_useful(
     along: Axis, across: Axis, budget: int, most: int, c: float, row_cuts: np.ndarray
 ) -> int:
-    """Once each value has had a row and each cut a chance, rows like them offer nothing new."""
+    """The most rows worth a search.
+
+    Once every value has its own row and every cut is a candidate, more rows give the same grids.
+    """
     groups = len(across.starts) - 1
     for rows in range(groups, most):
         if len(along.starts) - 1 > c * (budget // rows):
@@ -221,19 +224,23 @@ def _fits_whole(along: Axis, across: Axis, sums: Sums) -> bool:
 def _count_whole(
     along: Axis, across: Axis, budget: int, searches: int, best: float, grids: Grids, shared: Shared
 ) -> int:
-    """Count every pair of values, and raise the roof: merging rows never adds information."""
+    """Count every pair of values, and find upper bounds on the information of any rows.
+
+    They hold because merging rows never adds information.
+    """
     table, sums, width = grids.program.table, shared.sums, len(across.starts)
     for group in range(width):
         sums.segment_of[group] = group
     count_segments(along.partner, along.starts, width, sums)
     stack = stack_of(sums.cells, width, along.starts, table, best)
     uncut = partition_cost(table, across.starts)
-    search = new_search(table, width - 1, budget // 2, len(along.group), uncut, shared.roof)
-    # The roof is worth a few looks at every cell of the searches that it may spare.
-    count = int(math.sqrt(_ROOF_LOOKS * searches * grids.c * budget / width)) + 1
+    search = new_search(
+        table, width - 1, budget // 2, len(along.group), uncut, shared.overall_ceilings
+    )
+    count = int(math.sqrt(_OVERALL_EFFORT * searches * grids.c * budget / width)) + 1
     lower_ceilings(stack, search, best, count // 2, shared.space, grids.program)
     located = locate_cuts(
-        stack, search, best, count, shared.space, grids.program, shared.roof_of_cuts
+        stack, search, best, count, shared.space, grids.program, shared.ceilings_at_cuts
     )
     add_up(sums.cells, len(along.starts), width)
     return located
@@ -297,13 +304,13 @@ def _rows_from(row_cuts: np.ndarray, groups: int) -> int:
 def _open_search(
     table: np.ndarray, starts: np.ndarray, row_cuts: np.ndarray, columns: int, shared: Shared
 ) -> Search:
-    """A search whose ceilings are the roof, or the entropy of its rows."""
+    """A search whose ceilings are the overall ones, or the entropy of its rows if that is less."""
     rows, points = len(row_cuts) - 1, signed(starts[-1])
     uncut = table[points]
     for row in range(rows):
         uncut -= table[starts[row_cuts[row + 1]] - starts[row_cuts[row]]]
     for width in range(2, columns + 1):
-        shared.ceilings[width] = min(shared.roof[width], uncut)
+        shared.ceilings[width] = min(shared.overall_ceilings[width], uncut)
     return new_search(table, rows, columns, points, uncut, shared.ceilings)
 
 
@@ -324,7 +331,7 @@ def _keep_cuts(
     for cut in cuts[1:-1]:
         hopeful = False
         for width in range(2, widest + 1):
-            hopeful |= shared.roof_of_cuts[width, group[cut]] > needs[width]
+            hopeful |= shared.ceilings_at_cuts[width, group[cut]] > needs[width]
         cuts[parts] = cut
         parts += hopeful
     cuts[parts] = cuts[-1]

@@ -1,8 +1,8 @@
 """The best cut into many columns, without the full dynamic program.
 
 Putting a price on each column, instead of limiting their number, gives a problem with one layer
-and short columns. Its solution bounds the real one, and shows which few cuts the real one can use.
-A grid's *detour* is how far its priced cost lies above the least.
+and short columns: a Lagrangian relaxation. Its solution bounds the real one, and shows which few
+cuts the real one can use. A grid's *detour* is how far its priced cost lies above the least.
 """
 
 import math
@@ -10,19 +10,19 @@ import math
 import numpy as np
 
 from umic_miner._kernels.jit import inline, merged, signed, step, unsigned
-from umic_miner._kernels.mic.histogram import Counts, column_cost, column_costs, line
+from umic_miner._kernels.mic.histogram import Counts, column_cost, column_costs, row_slice
 from umic_miner._kernels.mic.optimize import NEVER, PAIRED, Program, slack
 
 _MOST_PRICES = 12
 
-# The lines of the scratch space, each with an entry for each cut:
+# The rows of the scratch space, each with an entry for each cut:
 _KEY = 0  # the running counts of two rows, as one key
 _PRICED = 1  # the least priced cost up to the cut
 _DETOUR = 2  # the least of any grid through it
 _EARLIEST = 3  # the first cut at which such a grid's column may start, to end here
 _FEWEST, _MOST = 4, 5  # how many columns such a grid may have before it
 _ORIGIN = 6  # program.layers[origin + l] is the least cost up to it with l columns
-LINES = 7
+SCRATCH_ROWS = 7
 
 
 @step
@@ -71,7 +71,7 @@ def least_cost_below(
 @inline
 def _first_price(table: np.ndarray, counts: Counts, columns: int) -> int:
     """A guess, fitted to unrelated columns."""
-    points = counts.cells[line(counts, counts.rows)][counts.parts]
+    points = counts.cells[row_slice(counts, counts.rows)][counts.parts]
     spare = max(counts.parts / columns - 1, 0.0)
     bits = 0.8 + 0.52 * math.log2(max(points / columns, 1)) if counts.rows == 2 else counts.rows + 2
     return int(bits * min(spare / 3, 1.0) * (table[2] // 2))
@@ -88,7 +88,10 @@ def _next_price(price: int, bought: int, columns: int, parts: int, attempt: int)
 def _priced_costs(counts: Counts, price: int, program: Program, space: np.ndarray) -> None:
     """The least cost up to each cut, with `price` added for each column."""
     table, costs, best, keys = program.table, program.costs, space[_PRICED], space[_KEY]
-    low, high = counts.cells[line(counts, signed(0))], counts.cells[line(counts, signed(1))]
+    low, high = (
+        counts.cells[row_slice(counts, signed(0))],
+        counts.cells[row_slice(counts, signed(1))],
+    )
     room, two_rows = slack(table, counts), program.paired[1]
     best[0] = keys[0] = first = signed(0)
     for end in range(1, counts.parts + 1):

@@ -6,7 +6,7 @@ import numpy as np
 
 from umic_miner._kernels.information import MARGIN
 from umic_miner._kernels.jit import inline, signed, step, unsigned
-from umic_miner._kernels.mic.histogram import Counts, column_costs, line
+from umic_miner._kernels.mic.histogram import Counts, column_costs, row_slice
 
 NEVER = 2**61  # above any cost, with room to add some
 PAIRED = 250  # two counts below this make one key: first * PAIRED + second
@@ -29,12 +29,12 @@ class Program(NamedTuple):
 def least_with_two_columns(table: np.ndarray, counts: Counts, costs: np.ndarray) -> int:
     """One cut needs the costs of prefixes and suffixes only: O(k), not O(k^2)."""
     parts = counts.parts
-    before = counts.cells[line(counts, counts.rows)]
+    before = counts.cells[row_slice(counts, counts.rows)]
     total = before[parts]
     for cut in range(parts):
         costs[cut] = table[before[cut]] + table[total - before[cut]]
     for row in range(counts.rows):
-        before = counts.cells[line(counts, row)]
+        before = counts.cells[row_slice(counts, row)]
         total = before[parts]
         for cut in range(parts):
             costs[cut] -= table[before[cut]] + table[total - before[cut]]
@@ -75,7 +75,8 @@ def least_costs(counts: Counts, most_columns: int, program: Program) -> None:
 def beaten(before: np.ndarray, last: np.ndarray, afresh: int) -> int:
     """How many of the earliest starts cost more than starting `afresh` at the current cut.
 
-    Splitting a column never raises its cost, so those can never win again (as in PELT and SNIP).
+    Splitting a column never raises its cost, so those can never win again. This is the pruning of
+    PELT (Killick, Fearnhead and Eckley 2012).
     """
     for start in range(len(before) - 1):
         if before[start] + last[start] <= afresh:

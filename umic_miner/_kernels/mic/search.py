@@ -54,7 +54,8 @@ def _search(x: Axis, y: Axis, budget: int, hopeful: np.ndarray, best: float, gri
         rows = equipartition(across.group, across.starts, most_rows, grids.row_cuts)
         row_cuts, most_columns = grids.row_cuts[: rows + 1], budget // most_rows
         if rows == len(across.starts) - 1:
-            # Once each value has had a row and each cut a chance, the same rows offer nothing new.
+            # Once every value has its own row and every cut is a candidate, later searches of the
+            # same rows give the same grids.
             if exhausted >> flipped & 1:
                 continue
             exhausted |= (len(along.starts) - 1 <= grids.c * most_columns) << flipped

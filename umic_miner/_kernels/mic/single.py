@@ -1,4 +1,4 @@
-"""The small steps around the search of one pair, which in NumPy would cost more than the search."""
+"""The small steps around the search of one pair. In NumPy they would cost more than the search."""
 
 import numpy as np
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from umic_miner._kernels.jit import estimating, inline, signed, step, unsigned
-from umic_miner._kernels.mic.histogram import Counts, line
+from umic_miner._kernels.mic.histogram import Counts, row_slice
 
-LANES = 8  # lines are padded with empty rows to a multiple of this
+LANES = 8  # each cut's counts are padded with empty rows to a multiple of this
 
 _AT_ONCE = 256  # terms are summed in float32, and those sums in float64
 
@@ -24,10 +24,10 @@ LOG_ERROR = 1.3e-4
 
 
 class Stack(NamedTuple):
-    """Running counts along one axis: line t, entry r counts row r's points before cut t."""
+    """Running counts as a flat array of (cuts, width): [t, r] has row r's points before cut t."""
 
     cells: np.ndarray
-    width: int  # of a line
+    width: int  # the rows, with their padding
     cuts: np.ndarray  # with both ends
     table: np.ndarray  # m log m
     error: float  # of an estimated cost, in bits a point; 0 to look every cost up instead
@@ -55,7 +55,7 @@ def cost_floor(stack: Stack, first: int, last: int) -> int:
         return exact_cost(stack, first, last)
     size, width = stack.cuts[unsigned(last)] - stack.cuts[unsigned(first)], unsigned(stack.width)
     start, end = unsigned(first) * width, unsigned(last) * width
-    bits = np.float64(m_log_m(size)) - stack.error * size
+    bits = np.float64(estimated_m_log_m(size)) - stack.error * size
     for row in range(unsigned(0), width, unsigned(_AT_ONCE)):
         bits -= _sum_terms(
             stack.cells, start + row, end + row, min(width - row, unsigned(_AT_ONCE))
@@ -78,12 +78,12 @@ def exact_cost(stack: Stack, first: int, last: int) -> int:
 def _sum_terms(cells: np.ndarray, start: int, end: int, width: int) -> np.float32:
     total = np.float32(0)
     for row in range(width):
-        total += m_log_m(cells[end + row] - cells[start + row])
+        total += estimated_m_log_m(cells[end + row] - cells[start + row])
     return total
 
 
 @estimating
-def m_log_m(count: int) -> np.float32:
+def estimated_m_log_m(count: int) -> np.float32:
     """count * log2(count), from the exponent and mantissa of a float; 0 for 0."""
     m = np.float32(np.int32(count))
     bits = np.float32(m).view(np.int32)
@@ -97,7 +97,7 @@ def by_rows(stack: Stack, rows: int, cells: np.ndarray) -> Counts:
     """The same counts, row by row, as the dynamic program reads them."""
     counts = Counts(cells, rows, len(stack.cuts) - 1)
     for row in range(rows + 1):
-        running = cells[line(counts, row)]
+        running = cells[row_slice(counts, row)]
         for cut in range(len(running)):
             running[cut] = stack.cells[cut * stack.width + row] if row < rows else stack.cuts[cut]
     return counts

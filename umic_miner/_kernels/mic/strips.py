@@ -21,7 +21,7 @@ from umic_miner._kernels.mic.histogram import (
 from umic_miner._kernels.pairs import Batch, Columns, align
 from umic_miner._kernels.partition import equipartition
 
-CHANCE = 0.75  # about the bits that each further cell of a grid finds in noise
+CHANCE = 0.75  # about the bits that each further cell of a grid shows in noise
 WIDE_STRIPS = 8
 
 
@@ -47,10 +47,8 @@ def rule_out(
     for pair in range(len(batch.xs)):
         x, y = align(columns, batch, pair)
         points, floor = len(x.rows), floors[pair]
-        budget, strips = (
-            grid_budget(points, grids.alpha),
-            Counts(space, signed(WIDE_STRIPS), points),
-        )
+        budget = grid_budget(points, grids.alpha)
+        strips = Counts(space, signed(WIDE_STRIPS), points)
         for flipped in range(2):
             along, across = (y, x) if flipped else (x, y)
             _count_wide_strips(across.partner, grids, strips)

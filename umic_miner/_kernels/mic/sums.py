@@ -22,7 +22,7 @@ MOST_SEGMENTS = 2**16 - 2
 
 
 class Sums(NamedTuple):
-    """Line j, entry s of `cells` counts the points before mark j in the first s segments."""
+    """Entry [j, s] of the flat `cells` counts the points before mark j in the first s segments."""
 
     cells: np.ndarray
     segment_of: np.ndarray  # group -> segment; one more entry closes the last
@@ -59,7 +59,7 @@ def cut_rows(axis: Axis, most: int, row_cuts: np.ndarray) -> int:
 
 @step
 def number_segments(row_cuts: np.ndarray, flags: np.ndarray, segment_of: np.ndarray) -> int:
-    """Fill `segment_of` for these cuts, and return the width of a line. `flags` stays all zero."""
+    """Fill `segment_of` for these cuts, and return the table's width. `flags` stays all zero."""
     for cut in row_cuts:
         flags[cut] = 1
     segment = signed(-1)
@@ -73,7 +73,7 @@ def number_segments(row_cuts: np.ndarray, flags: np.ndarray, segment_of: np.ndar
 
 @step
 def count_segments(partner: np.ndarray, marks: np.ndarray, width: int, sums: Sums) -> None:
-    """Fill the table, as yet with each segment's own count: the lines of a Stack."""
+    """Fill the table with each segment's own count, as in a Stack. `add_up` then finishes it."""
     cells, segment_of, stride = sums.cells, sums.segment_of, unsigned(padded(width))
     for entry in range(stride):
         cells[entry] = 0
@@ -89,10 +89,10 @@ def count_segments(partner: np.ndarray, marks: np.ndarray, width: int, sums: Sum
 
 
 @step
-def add_up(cells: np.ndarray, lines: int, width: int) -> None:
-    """Finish the table."""
+def add_up(cells: np.ndarray, marks: int, width: int) -> None:
+    """Turn each mark's counts into running sums over the segments."""
     stride = unsigned(padded(width))
-    for mark in range(unsigned(lines)):
+    for mark in range(unsigned(marks)):
         total = unsigned(0)
         for entry in range(mark * stride, mark * stride + unsigned(width)):
             total += cells[entry]

@@ -1,7 +1,7 @@
 """MIC's candidate cuts (steps 2 and 3 of its search), for many shuffles of one pair at once.
 
-Arrays are flat, in lines of LANES entries: one entry for each shuffle. A loop over a line has a
-constant length and no branch, so it compiles to vector instructions. Loops that write to several
+Arrays are flat, with a last axis of LANES entries: one for each shuffle. A loop over the lanes has
+a constant length and no branch, so it compiles to vector instructions. Loops that write to several
 arrays must run forwards; otherwise the compiler's check for overlap falls back on scalar code.
 """
 
@@ -9,14 +9,14 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from umic_miner._kernels.jit import inline, signed, step, unsigned
+from umic_miner._kernels.jit import aligned_zeros, inline, signed, step, unsigned
 
 LANES = 64
 MOST_POINTS = 2**15 - 1  # positions and counts have 16 bits
 MOST_ROWS = 4
 MOST_PARTS = 20
 
-LINE = unsigned(LANES)
+STRIDE = unsigned(LANES)  # from one entry of a lane to its next
 ONE = unsigned(1)
 # Numba widens all arithmetic to 64 bits. Narrowing the results keeps the lanes narrow.
 uint16, int32 = cast(Any, np.uint16), cast(Any, np.int32)
@@ -26,7 +26,7 @@ class Lanes(NamedTuple):
     """Scratch space for the shuffles of one search."""
 
     partners: np.ndarray  # position -> the same point's position on the other axis
-    below: np.ndarray  # position -> three lines: the points before it that lie below each row cut
+    below: np.ndarray  # position -> three counts: the points before it that lie below each row cut
     before: np.ndarray  # group -> where its clump starts
     after: np.ndarray  # group -> where its clump ends
     clumps: np.ndarray  # how many there are
@@ -35,21 +35,19 @@ class Lanes(NamedTuple):
 
 def new_lanes(points: int) -> Lanes:
     lengths = (points, 3 * (points + 1), points, points, 1, MOST_PARTS + 1)
-    return Lanes(*(new_lines(length, np.uint16) for length in lengths))
+    return Lanes(*(lane_array(length, np.uint16) for length in lengths))
 
 
-def new_lines(count: int, dtype: type) -> np.ndarray:
-    """Lines that start where the cache's do: a vector that straddles two is slow to read back."""
-    size = count * LANES * np.dtype(dtype).itemsize
-    buffer = np.empty(size + 64, np.uint8)
-    return buffer[-buffer.ctypes.data % 64 :][:size].view(dtype)
+def lane_array(length: int, dtype: type) -> np.ndarray:
+    """A flat array of (length, LANES)."""
+    return aligned_zeros(dtype, length * LANES)
 
 
 @inline
 def counts_at(position: int, lane: int) -> tuple[int, int, int]:
     """Where `Lanes.below` holds a lane's three counts."""
-    first = unsigned(position) * unsigned(3) * LINE + lane
-    return first, first + LINE, first + LINE + LINE
+    first = unsigned(position) * unsigned(3) * STRIDE + lane
+    return first, first + STRIDE, first + STRIDE + STRIDE
 
 
 @step
@@ -75,12 +73,12 @@ def count_rows(
     for index in range(3 * LANES):
         below[index] = 0
     _count_on(partners, limits, unsigned(0), first, below)
-    for lane in range(LINE):
+    for lane in range(STRIDE):
         low, middle, high = counts_at(last, lane)
         below[low], below[middle], below[high] = limits
     for position in range(last, points):
-        for lane in range(LINE):
-            partner = partners[position * LINE + lane]
+        for lane in range(STRIDE):
+            partner = partners[position * STRIDE + lane]
             low, middle, high = counts_at(last, lane)
             below[low] -= partner < limits[0]
             below[middle] -= partner < limits[1]
@@ -92,10 +90,10 @@ def count_rows(
 def _count_on(
     partners: np.ndarray, limits: tuple[int, int, int], first: int, last: int, below: np.ndarray
 ) -> None:
-    onward = unsigned(3) * LINE
+    onward = unsigned(3) * STRIDE
     for position in range(first, last):
-        for lane in range(LINE):
-            partner = partners[position * LINE + lane]
+        for lane in range(STRIDE):
+            partner = partners[position * STRIDE + lane]
             low, middle, high = counts_at(position, lane)
             below[low + onward] = below[low] + (partner < limits[0])
             below[middle + onward] = below[middle] + (partner < limits[1])
@@ -107,26 +105,26 @@ def find_clumps(starts: np.ndarray, lanes: Lanes) -> None:
     """Fill `before`, `after` and `clumps`. Neighbours are one clump if they lie in one row."""
     below, before, after, clumps = lanes.below, lanes.before, lanes.after, lanes.clumps
     groups, points = unsigned(len(starts) - 1), uint16(starts[-1])
-    for lane in range(LINE):
-        before[lane], clumps[lane], after[(groups - ONE) * LINE + lane] = 0, 1, points
+    for lane in range(STRIDE):
+        before[lane], clumps[lane], after[(groups - ONE) * STRIDE + lane] = 0, 1, points
     for group in range(ONE, groups):
         first, here, last = starts[group - ONE], uint16(starts[group]), starts[group + ONE]
-        for lane in range(LINE):
+        for lane in range(STRIDE):
             start, end = counts_at(first, lane), counts_at(last, lane)
             opens = (
                 _some_of(below[end[0]] - below[start[0]], last - first)
                 | _some_of(below[end[1]] - below[start[1]], last - first)
                 | _some_of(below[end[2]] - below[start[2]], last - first)
             )
-            at = group * LINE + lane
-            # A maximum, since choosing the line above would be a branch where AVX2 is all there is.
-            before[at] = max(before[at - LINE], here if opens else uint16(0))
-            after[at - LINE] = here if opens else points
+            at = group * STRIDE + lane
+            # A maximum, since a choice between the two would compile to a branch on AVX2.
+            before[at] = max(before[at - STRIDE], here if opens else uint16(0))
+            after[at - STRIDE] = here if opens else points
             clumps[lane] += opens
     for group in range(signed(groups) - 2, -1, -1):
-        for lane in range(LINE):
-            at = unsigned(group) * LINE + lane
-            after[at] = min(after[at], after[at + LINE])
+        for lane in range(STRIDE):
+            at = unsigned(group) * STRIDE + lane
+            after[at] = min(after[at], after[at + STRIDE])
 
 
 @inline
@@ -137,34 +135,34 @@ def _some_of(count: int, size: int) -> bool:
 
 @step
 def find_superclumps(group: np.ndarray, most: int, lanes: Lanes) -> int:
-    """Fill `cuts` as `partition.superclumps` would, and return the most parts that a lane has.
+    """Fill `cuts` as MIC's `superclumps` would, and return the most parts that a lane has.
 
     A lane with fewer repeats the end of the axis.
     """
     before, after, clumps, cuts = lanes.before, lanes.after, lanes.clumps, lanes.cuts
     points = int32(len(group))
-    for lane in range(LINE):
+    for lane in range(STRIDE):
         cuts[lane] = 0
     for part in range(1, most):
-        line, open_parts = unsigned(part) * LINE, int32(most - part + 1)
+        offset, open_parts = unsigned(part) * STRIDE, int32(most - part + 1)
         reciprocal = np.float32(1 / open_parts)
-        for lane in range(LINE):
-            placed = int32(cuts[line - LINE + lane])
+        for lane in range(STRIDE):
+            placed = int32(cuts[offset - STRIDE + lane])
             # Vectors cannot divide integers. The half keeps rounding from changing the floor.
             share = int32((np.float32(int32(points - placed)) + np.float32(0.5)) * reciprocal)
             goal = int32(placed + (share if clumps[lane] > uint16(most) else int32(0)))
-            cuts[line + lane] = min(goal, int32(points - 1))
-        for lane in range(LINE):
-            astride = group[cuts[line + lane]] * LINE + lane
-            cuts[line + lane], cuts[line + LINE + lane] = before[astride], after[astride]
+            cuts[offset + lane] = min(goal, int32(points - 1))
+        for lane in range(STRIDE):
+            astride = group[cuts[offset + lane]] * STRIDE + lane
+            cuts[offset + lane], cuts[offset + STRIDE + lane] = before[astride], after[astride]
         unfinished = False
-        for lane in range(LINE):
-            placed = int32(cuts[line - LINE + lane])
-            early, late = int32(cuts[line + lane]), int32(cuts[line + LINE + lane])
+        for lane in range(STRIDE):
+            placed = int32(cuts[offset - STRIDE + lane])
+            early, late = int32(cuts[offset + lane]), int32(cuts[offset + STRIDE + lane])
             closes_early = (early > placed) & (
                 int32((early + late - 2 * placed) * open_parts) >= int32(2 * (points - placed))
             )
-            cut = cuts[line + lane] = early if closes_early else late
+            cut = cuts[offset + lane] = early if closes_early else late
             unfinished |= cut < points
         if not unfinished:
             return part

@@ -14,21 +14,21 @@ from umic_miner._kernels.information import full_information, partition_cost, sh
 from umic_miner._kernels.jit import inline, kernel, merged, signed, step, unsigned
 from umic_miner._kernels.nulls.cuts import (
     LANES,
-    LINE,
     MOST_PARTS,
     MOST_ROWS,
     ONE,
+    STRIDE,
     Lanes,
     count_rows,
     counts_at,
     find_clumps,
     find_superclumps,
+    lane_array,
     largest_group,
     new_lanes,
-    new_lines,
     uint16,
 )
-from umic_miner._kernels.pairs import Axis, Batch, Columns, _pair_at_random, align
+from umic_miner._kernels.pairs import Axis, Batch, Columns, align, pair_at_random
 from umic_miner._kernels.partition import equipartition
 
 BUDGET, C = 9, 5
@@ -52,16 +52,16 @@ class Block(NamedTuple):
 
 def new_block(points: int) -> Block:
     return Block(
-        new_lines(points, np.uint16),
-        new_lines(points, np.uint16),
+        lane_array(points, np.uint16),
+        lane_array(points, np.uint16),
         np.empty((2, points), np.uint32),
         np.empty(MOST_ROWS + 1, np.uint32),
         new_lanes(points),
         np.empty((MOST_ROWS + 1, points + 1), np.int64),
-        new_lines(MOST_PARTS, np.uint64),
-        new_lines(MOST_PARTS, np.int64),
-        new_lines(MOST_PARTS, np.int64),
-        new_lines(1, np.int64),
+        lane_array(MOST_PARTS, np.uint64),
+        lane_array(MOST_PARTS, np.int64),
+        lane_array(MOST_PARTS, np.int64),
+        lane_array(1, np.int64),
     )
 
 
@@ -92,9 +92,9 @@ def shuffled_tic(
     block: Block,
     nats: np.ndarray,
 ) -> None:
-    """Fill each pair's line of `nats` with points * score * ln 2, a block for each of its `seeds`.
+    """Fill `nats[pair]` with points * score * ln 2, a block for each of the pair's `seeds`.
 
-    A line is left unfinished once `hits` of it have reached the pair's target. No axis may have
+    A pair is left unfinished once `hits` of its draws have reached its target. No axis may have
     fixed bins. The bank is made anew when the number of points changes, so sort pairs by that.
     """
     banked = 0
@@ -105,19 +105,19 @@ def shuffled_tic(
         if points != banked:
             banked = points
             for lane in range(LANES):
-                _pair_at_random(bank_seeds[lane], forward, backward)
+                pair_at_random(bank_seeds[lane], forward, backward)
                 for position in range(points):
                     block.bank[position * LANES + lane] = forward[position]
                     block.inverse_bank[position * LANES + lane] = backward[position]
         for number in range(seeds.shape[1]):
             if batch.stop[0]:
                 return
-            _pair_at_random(seeds[pair, number], forward, backward)
-            line = nats[pair, number * LANES :]
-            _score_block(x, y, table, block, line)
-            for lane in range(LINE):
-                line[lane] *= points * math.log(2)
-                reached += line[lane] >= targets[pair]
+            pair_at_random(seeds[pair, number], forward, backward)
+            draws = nats[pair, number * LANES :]
+            _score_block(x, y, table, block, draws)
+            for lane in range(STRIDE):
+                draws[lane] *= points * math.log(2)
+                reached += draws[lane] >= targets[pair]
             if reached >= hits[pair]:
                 break
 
@@ -127,7 +127,7 @@ def _score_block(x: Axis, y: Axis, table: np.ndarray, block: Block, scores: np.n
     points, lanes, row_cuts = len(x.rows), block.lanes, block.row_cuts
     budget = max(min(BUDGET, points), 4)
     entries = _ENTRIES[budget]
-    for lane in range(LINE):
+    for lane in range(STRIDE):
         scores[lane] = 0.0
     for flipped in range(2):
         along, across = (y, x) if flipped else (x, y)
@@ -146,7 +146,7 @@ def _score_block(x: Axis, y: Axis, table: np.ndarray, block: Block, scores: np.n
             find_clumps(along.starts, lanes)
             parts = find_superclumps(along.group, C * (budget // most_rows), lanes)
             uncut = partition_cost(table, row_cuts)
-            for lane in range(LINE):
+            for lane in range(STRIDE):
                 block.least[lane] = uncut
             # Only the 3 x 3 entry has more than two columns.
             square = flipped == 1 and most_rows == 3 and budget == 9
@@ -166,9 +166,9 @@ def _reorder(
 ) -> None:
     """Apply the block's shuffle, then the bank's."""
     for position in range(unsigned(first), unsigned(last)):
-        source = shuffle[position] * LINE
-        for lane in range(LINE):
-            partners[position * LINE + lane] = bank[source + lane]
+        source = shuffle[position] * STRIDE
+        for lane in range(STRIDE):
+            partners[position * STRIDE + lane] = bank[source + lane]
 
 
 @step
@@ -176,13 +176,13 @@ def _relabel(
     bank: np.ndarray, shuffle: np.ndarray, first: int, last: int, partners: np.ndarray
 ) -> None:
     """Apply the bank's shuffles, then the block's."""
-    for index in range(unsigned(first) * LINE, unsigned(last) * LINE):
+    for index in range(unsigned(first) * STRIDE, unsigned(last) * STRIDE):
         partners[index] = shuffle[bank[index]]
 
 
 @step
 def _add(uncut: int, least: np.ndarray, full: int, scores: np.ndarray) -> None:
-    for lane in range(LINE):
+    for lane in range(STRIDE):
         scores[lane] += (uncut - least[lane]) / full
 
 
@@ -201,8 +201,8 @@ def _cut_once(table: np.ndarray, rows: int, parts: int, block: Block) -> None:
             halves[row, count] = table[count] + table[size - count]
     first, second, third, fourth, whole = halves[0], halves[1], halves[2], halves[3], halves[4]
     for part in range(ONE, unsigned(parts)):
-        for lane in range(LINE):
-            cut = cuts[part * LINE + lane]
+        for lane in range(STRIDE):
+            cut = cuts[part * STRIDE + lane]
             at = counts_at(cut, lane)
             low = below[at[0]]
             cost = whole[cut] - first[low]
@@ -223,8 +223,8 @@ def _cut_once_and_keep_sides(table: np.ndarray, parts: int, block: Block) -> Non
     cuts, below, least = block.lanes.cuts, block.lanes.below, block.least
     whole = _pack(block.row_cuts[1], block.row_cuts[2], block.row_cuts[3])
     for part in range(ONE, unsigned(parts)):
-        for lane in range(LINE):
-            index = part * LINE + lane
+        for lane in range(STRIDE):
+            index = part * STRIDE + lane
             low, middle, _ = counts_at(cuts[index], lane)
             counts = block.packed[index] = _pack(below[low], below[middle], cuts[index])
             left, right = _cost(table, counts), _cost(table, whole - counts)
@@ -238,8 +238,8 @@ def _cut_twice(table: np.ndarray, parts: int, block: Block) -> None:
     packed, left, right, least = block.packed, block.left, block.right, block.least
     for last in range(unsigned(2), unsigned(parts)):
         for first in range(ONE, last):
-            for lane in range(LINE):
-                start, end = first * LINE + lane, last * LINE + lane
+            for lane in range(STRIDE):
+                start, end = first * STRIDE + lane, last * STRIDE + lane
                 cost = left[start] + _cost(table, packed[end] - packed[start]) + right[end]
                 least[lane] = min(least[lane], cost)
 

@@ -25,7 +25,7 @@ class CurveFit(NamedTuple):
     leverage: np.ndarray
     tally: np.ndarray  # for each level of the response; zero between fits
     heights: np.ndarray  # the line at each knot, for a number or for each level of the response
-    bands: np.ndarray  # six lines with an entry for each knot
+    bands: np.ndarray  # (6, knots)
 
 
 def new_fit(points: int) -> CurveFit:
@@ -93,11 +93,11 @@ def fit_broken_line(ranks: np.ndarray, edges: np.ndarray, levels: int, fit: Curv
     response, misfit, heights, bands = fit.response, fit.misfit, fit.heights, fit.bands
     diagonal, beside, inverse, inverse_beside = bands[0], bands[1], bands[2], bands[3]
     squares, products = bands[4], bands[5]  # of the heights at a knot, summed over the levels
-    pieces, lines, last = len(edges) - 1, max(levels, 1), unsigned(edges[-1] - 1)
+    pieces, responses, last = len(edges) - 1, max(levels, 1), unsigned(edges[-1] - 1)
     for knot in range(pieces + 1):
         diagonal[knot] = squares[knot] = products[knot] = 0.0
-        for line in range(lines):
-            heights[line, knot] = 0.0
+        for index in range(responses):
+            heights[index, knot] = 0.0
 
     for piece in range(pieces):
         start, end = unsigned(edges[piece]), unsigned(edges[piece + 1])
@@ -116,12 +116,12 @@ def fit_broken_line(ranks: np.ndarray, edges: np.ndarray, levels: int, fit: Curv
             heights[0, piece] += on_left * scale
             heights[0, piece + 1] = on_right * scale
 
-    # Factor as L D L', in place; then solve for each line, and for the band of the inverse.
+    # Factor as L D L', in place; then solve for each response, and for the band of the inverse.
     for knot in range(pieces):
         diagonal[knot + 1] -= beside[knot] * beside[knot] / diagonal[knot]
         beside[knot] /= diagonal[knot]
-    for line in range(lines):
-        height = heights[line]
+    for index in range(responses):
+        height = heights[index]
         for knot in range(pieces):
             height[knot + 1] -= beside[knot] * height[knot]
         height[pieces] /= diagonal[pieces]

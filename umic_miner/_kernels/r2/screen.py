@@ -41,10 +41,10 @@ def bound_shares(
     room: np.ndarray,
     drift: np.ndarray,
 ) -> None:
-    """For each x and `chosen` response, the `room` between what x explains and what `floor` asks.
+    """For each x and `chosen` response, the `room` by which x falls short of explaining `floor`.
 
-    For RANKS that is a difference of lengths, and otherwise of sums of squares, which add up over a
-    column's levels. There is no room where a pair may have other fits, or cannot be scored.
+    For RANKS that is a difference of lengths. Otherwise it is one of sums of squares, which add up
+    over a column's levels. It is -inf where a pair may have other fits, or cannot be scored.
 
     `drift` bounds the distance from x's own ranks to those on the shared rows, once rescaled.
     """
@@ -55,10 +55,10 @@ def bound_shares(
             response = chosen[first + min(lane, used - 1)]
             _fill_lane(responses, response, lane, table, sums)
             gaps |= responses.present[response] < points
-        for line in range(len(xs)):
+        for index in range(len(xs)):
             if stop[0]:
                 return
-            x = xs[line]
+            x = xs[index]
             present, nominal = columns.present[x], columns.nominal[x]
             groups = signed(columns.group[x, present - 1]) + 1 if present else 0
             by_means = nominal or groups <= MOST_KNOTS
@@ -73,7 +73,7 @@ def bound_shares(
                     steps = _room(_steps(sums, lane), sums.shared[lane], floor, sums, lane)
                     found = min(found, steps)
                 place = unsigned(first) + lane
-                room[line, place], drift[line, place] = found, sums.drift[lane]
+                room[index, place], drift[index, place] = found, sums.drift[lane]
 
 
 @merged
@@ -96,9 +96,9 @@ def _share_rows(table: np.ndarray, position: np.ndarray, sums: Sums) -> None:
         sums.squares[lane] = sums.own_squares[lane]
     for row in range(len(position)):
         if position[row] == ABSENT:
-            line = table[unsigned(row * LANES) :]
+            of_row = table[unsigned(row * LANES) :]
             for lane in range(LANES):
-                value = np.int32(line[lane])
+                value = np.int32(of_row[lane])
                 sums.count[lane] -= value != 0
                 sums.total[lane] -= value
                 sums.squares[lane] -= np.uint32(value * value)
@@ -112,8 +112,9 @@ def _share_rows(table: np.ndarray, position: np.ndarray, sums: Sums) -> None:
 def _fit_broken_lines(sums: Sums) -> None:
     """The sum of squares that each lane's broken line explains, by eliminating knot after knot.
 
-    `pivot` and `pull` are the latest knot's equation. No leverage in a piece is under 1 / `reach`,
-    the sum of squares of the line that is 1 at the piece's knots and 0 at all others.
+    `pivot` and `pull` are the diagonal and the right side of the latest knot's equation. No
+    leverage in a piece is under 1 / `reach`, the sum of squares of the broken line that is 1 at the
+    piece's knots and 0 at all others.
     """
     for lane in range(LANES):
         sums.pivot[lane] = sums.right[lane] = sums.count_at[0, lane]

@@ -21,16 +21,17 @@ from umic_miner._kernels.r2.fits import (
     pieces_for,
     total,
 )
+from umic_miner._kernels.ties import centred_ranks
 
 _MEANS, _LINE, _BROKEN_LINE, _LOW_STEP, _HIGH_STEP = range(5)  # the kinds of fit
-_ALONE = 1e-9  # a leverage this near to 1 is 1: no other point says anything of this one
+_ALONE = 1e-9  # a leverage this near to 1 is 1: the other points do not predict this one
 
 
 class R2Space(NamedTuple):
     """Scratch space for `predicted_shares`."""
 
     fit: CurveFit
-    ranks: np.ndarray  # a line for each axis: twice the mid-rank of each position, less its mean
+    ranks: np.ndarray  # (2, positions): twice the mid-rank of each, less its mean
     baseline: np.ndarray  # each point's misfit to the mean
     edges: np.ndarray  # where each piece or step starts; one more entry closes the last
 
@@ -46,28 +47,16 @@ def space_bytes(points: int) -> int:
 
 @kernel
 def predicted_shares(columns: Columns, batch: Batch, space: R2Space, shares: np.ndarray) -> None:
-    """The share of each pair's x that its y predicts (line 0 of `shares`), and the other way."""
+    """The share of each pair's x that its y predicts, in `shares[0]`, and the other way."""
     for pair in range(len(batch.xs)):
         if batch.stop[0]:
             return
         axes = align(columns, batch, pair)
         for side in range(2):
-            _rank(axes[side].group, axes[side].starts, space.ranks[side])
+            centred_ranks(axes[side].group, axes[side].starts, space.ranks[side])
         for side in range(2):
             ranks, other = space.ranks, 1 - side
             shares[side, pair] = _share(axes[other], axes[side], ranks[other], ranks[side], space)
-
-
-@step
-def _rank(group: np.ndarray, starts: np.ndarray, ranks: np.ndarray) -> None:
-    points = len(group)
-    if len(starts) > points:  # no ties
-        for position in range(points):
-            ranks[position] = 2 * position + 1 - points
-        return
-    for position in range(points):
-        tie = unsigned(group[position])
-        ranks[position] = signed(starts[tie]) + signed(starts[tie + unsigned(1)]) - points
 
 
 @merged

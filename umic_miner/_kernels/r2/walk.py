@@ -1,9 +1,9 @@
 """The sums that least squares needs, for one x and LANES responses at once.
 
-The responses are a flat `table`, with a line for each row and a *lane* for each response. A
-response is a whole number from 1 to TOP, or 0 in a gap. One walk through the lines, in the order of
-x, ranks x on the rows that it shares with each lane, and finds each lane's knots. Ranks are
-doubled, less one, so every sum is a whole number, and exact. The loops over lanes vectorise.
+The responses are a flat `table` of (rows, LANES), with a lane for each response. A response is a
+whole number from 1 to TOP, or 0 in a gap. One walk through the rows, in the order of x, ranks x on
+the rows that it shares with each lane, and finds each lane's knots. Ranks are doubled, less one,
+so every sum is a whole number, and exact. The loops over lanes vectorise.
 """
 
 import math
@@ -28,7 +28,7 @@ Sums = Any  # a record with the fields below
 
 
 def new_table(points: int) -> np.ndarray:
-    """Its last line stays blank, to pad a stride."""
+    """Its last row stays blank, to pad a stride."""
     return aligned_zeros(np.uint8, (points + 1) * LANES)
 
 
@@ -68,7 +68,7 @@ def new_sums() -> np.ndarray:
 def walk(
     table: np.ndarray, rows: np.ndarray, starts: np.ndarray, by_means: bool, gaps: bool, sums: Sums
 ) -> None:
-    """Mark each lane's knots; or `by_means`, find what the groups' means explain, and the widest.
+    """Find each lane's knots. With `by_means`, find what the groups' means explain instead.
 
     If any lane has `gaps`, this also finds how far those make x's ranks drift.
     """
@@ -132,16 +132,16 @@ def _sum_run(table: np.ndarray, rows: np.ndarray, is_tail: bool, sums: Sums) -> 
         sums.run_count[lane] = sums.run_count[lane] if is_tail else 0
         sums.run_total[lane] = sums.run_moment[lane] = 0
     for first in range(0, len(rows), _STRIDE):
-        lines = (
-            _line(table, rows, first),
-            _line(table, rows, first + 1),
-            _line(table, rows, first + 2),
-            _line(table, rows, first + 3),
+        offsets = (
+            _offset_of(table, rows, first),
+            _offset_of(table, rows, first + 1),
+            _offset_of(table, rows, first + 2),
+            _offset_of(table, rows, first + 3),
         )
         for lane in range(LANES):
             count, total, moment = sums.run_count[lane], sums.run_total[lane], sums.run_moment[lane]
-            for line in lines:
-                response = int16(table[line + unsigned(lane)])
+            for offset in offsets:
+                response = int16(table[offset + unsigned(lane)])
                 count = int16(count + min(response, int16(1)))
                 response = int16(0) if is_tail and count <= 0 else response
                 total, moment = uint16(total + response), uint16(moment + response * count)
@@ -149,7 +149,7 @@ def _sum_run(table: np.ndarray, rows: np.ndarray, is_tail: bool, sums: Sums) -> 
 
 
 @inline
-def _line(table: np.ndarray, rows: np.ndarray, index: int) -> int:
+def _offset_of(table: np.ndarray, rows: np.ndarray, index: int) -> int:
     if index < len(rows):
         return unsigned(rows[unsigned(index)]) * unsigned(LANES)
     return unsigned(len(table) - LANES)

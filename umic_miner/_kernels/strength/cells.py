@@ -21,7 +21,7 @@ class FilledCells(NamedTuple):
 
 @inline
 def list_cells(x: Axis, y: Axis, space: np.ndarray) -> FilledCells:
-    """The cells of a pair, kept in the three lines of `space`."""
+    """The cells of a pair, kept in the three rows of `space`."""
     found = _fill_cells(x.group, x.starts, y.group, y.partner, space)
     return FilledCells(space[0][:found], space[1][:found], space[2][:found])
 

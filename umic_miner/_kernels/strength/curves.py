@@ -15,7 +15,7 @@ from umic_miner._kernels.strength.scores import FOLDS, Marks, mark
 
 COSINES, FOLDED_COSINES = 64, 8
 # A fold's features, in order: x's normal score, its square, and the cosines from the first on.
-_LINE = 3 + COSINES
+_FEATURES = 3 + COSINES
 _BLOCK = 256
 _LEAST_ADDED = 1e-6  # by the square, which adds only rounding error if x has just two scores
 _INFLATIONS = 2 * 4.0 ** np.arange(8)  # 1 + g
@@ -37,10 +37,10 @@ class Designs(NamedTuple):
 
 def designs() -> Designs:
     def cosines(fold: int, low: int, high: int) -> tuple[int, int, int]:
-        return high, (fold - 1) * _LINE + 1 + low, (fold - 1) * _LINE + 2 + high
+        return high, (fold - 1) * _FEATURES + 1 + low, (fold - 1) * _FEATURES + 2 + high
 
     def powers(fold: int, degree: int) -> tuple[int, int, int]:
-        return 0, (fold - 1) * _LINE, (fold - 1) * _LINE + degree
+        return 0, (fold - 1) * _FEATURES, (fold - 1) * _FEATURES + degree
 
     leading = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
     sets = [
@@ -63,7 +63,7 @@ def designs() -> Designs:
 
 
 def new_fit_space(models: Designs) -> np.ndarray:
-    return np.empty((5, max(len(models.weights), FOLDS * _LINE, _BLOCK)))
+    return np.empty((5, max(len(models.weights), FOLDS * _FEATURES, _BLOCK)))
 
 
 @step
@@ -110,13 +110,13 @@ def curve_evidence(
     points = signed(starts[-1])
     highest = min(points // 3, COSINES)
     explained = space[0]  # by a fold's features up to each one, as a share of the variance
-    for index in range(FOLDS * _LINE):
+    for index in range(FOLDS * _FEATURES):
         explained[index] = 0.0
     _project_on_powers(starts, x_scores, means, explained)
     _project_on_cosines(starts, means, highest, marks, space)
     for fold in range(FOLDS):
         total = 0.0
-        for index in range(fold * _LINE + 1, fold * _LINE + 3 + _cosines_of(fold, highest)):
+        for index in range(fold * _FEATURES + 1, fold * _FEATURES + 3 + _cosines_of(fold, highest)):
             total += explained[unsigned(index)] ** 2
             explained[unsigned(index)] = total / (points - 1)
 
@@ -151,12 +151,12 @@ def _project_on_powers(
         fourth += size * square * square
         plain_1, plain_2 = plain_1 + plain * score, plain_2 + plain * square
         folded_1, folded_2 = folded_1 + folded * score, folded_2 + folded * square
-    lengths[1], lengths[_LINE + 1] = plain_1 / math.sqrt(second), folded_1 / math.sqrt(second)
+    lengths[1], lengths[_FEATURES + 1] = plain_1 / math.sqrt(second), folded_1 / math.sqrt(second)
     slope = third / second
     added = fourth - second * second / starts[-1] - slope * third
     if added > _LEAST_ADDED * fourth:
         lengths[2] = (plain_2 - slope * plain_1) / math.sqrt(added)
-        lengths[_LINE + 2] = (folded_2 - slope * folded_1) / math.sqrt(added)
+        lengths[_FEATURES + 2] = (folded_2 - slope * folded_1) / math.sqrt(added)
 
 
 @inline
@@ -180,7 +180,7 @@ def _project_on_cosines(
                 doubled[index], jumps[index], below = 2 * marks.cosines[cut], below - above, above
             for cosine in range(1, _cosines_of(fold, highest) + 1, 4):
                 _add_four(
-                    jumps, doubled, sines, earlier, padded, lengths[fold * _LINE + 2 + cosine :]
+                    jumps, doubled, sines, earlier, padded, lengths[fold * _FEATURES + 2 + cosine :]
                 )
     for cosine in range(1, highest + 1):
         if marks.stamps[1, cosine] != points:
@@ -188,7 +188,7 @@ def _project_on_cosines(
         # 2 sin(t / 2) = sin(t) / cos(t / 2)
         scale = math.sqrt((1 + marks.cosines[cosine]) / points) / marks.sines[cosine]
         for fold in range(FOLDS if cosine <= FOLDED_COSINES else 1):
-            lengths[unsigned(fold * _LINE + 2 + cosine)] *= scale
+            lengths[unsigned(fold * _FEATURES + 2 + cosine)] *= scale
 
 
 @summing

@@ -91,7 +91,7 @@ def space_bytes(points: int) -> int:
 def weigh_evidence(
     columns: Columns, batch: Batch, tables: Tables, space: EvidenceSpace, bits: np.ndarray
 ) -> None:
-    """Each pair's evidence (line 0 of `bits`), and the entropies of its x and y."""
+    """Each pair's evidence, in `bits[0]`, and the entropies of its x and y."""
     for pair in range(len(batch.xs)):
         if batch.stop[0]:
             return

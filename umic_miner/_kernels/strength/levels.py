@@ -29,7 +29,7 @@ def level_evidence(
     space: np.ndarray,
     terms: np.ndarray,
 ) -> float:
-    """The log e-value. `space` has five lines; the first must be zero, and is left so."""
+    """The log e-value. `space` has five rows; the first must be zero, and is left so."""
     points, levels, groups = len(y.rows), len(x_starts) - 1, len(y.starts) - 1
     largest = ties = signed(0)
     for level in range(levels):

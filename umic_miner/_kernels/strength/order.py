@@ -44,11 +44,11 @@ def order_evidence(
     offsets: np.ndarray,
     space: np.ndarray,
 ) -> float:
-    """The log e-value. `space` has three lines; the first must be zero, and is left so."""
+    """The log e-value. `space` has three rows; the first must be zero, and is left so."""
     points = signed(x_starts[-1])
     discordant = _discordant(cells, len(y_starts) - 1, space[1])
 
-    # The rest depends only on the sizes of the blocks of tied rows: groups count, cells discount.
+    # The rest depends only on how many rows tie: in each group, less those in each cell.
     tally, sizes, times = space[0], space[1], space[2]
     largest = max(_tally_groups(x_starts, tally), _tally_groups(y_starts, tally))
     if len(cells.counts) == points:

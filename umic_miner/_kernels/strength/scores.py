@@ -9,14 +9,14 @@ from umic_miner._kernels.jit import inline, signed, step, unsigned
 from umic_miner._kernels.strength.cells import size_of
 
 FOLDS = 4
-# Taken off the normal's mass in a tail, this leaves less than a sample's tail is expected to hold.
+# The normal's mass in a tail, less this, is a lower bound on the expected sum of a sample's tail.
 _ALLOWANCE = math.sqrt(math.pi / 32)
 
 
 class Marks(NamedTuple):
     """What has been worked out for each cut. An entry holds for the n that it is stamped with."""
 
-    stamps: np.ndarray  # two lines: for `tails`, and for the others
+    stamps: np.ndarray  # (2, cuts): for `tails`, and for the other arrays
     tails: np.ndarray
     above: np.ndarray  # for each cut and then each fold, the sum of the scores above the cut
     sines: np.ndarray  # of pi * cut / n

@@ -1,7 +1,7 @@
 """The family of any shape: 2 x 2 tables in ever smaller windows of the plane of ranks.
 
 A table's probability under shuffling is the product of those of its windows (Ma and Mao, 2019,
-"Fisher exact scanning for dependency"), so each window can be bet on by itself.
+"Fisher exact scanning for dependency"), so each window gives an e-value of its own.
 """
 
 import math
@@ -10,9 +10,10 @@ import numpy as np
 
 from umic_miner._kernels.jit import inline, signed, step, unsigned
 from umic_miner._kernels.strength.cells import FilledCells
+from umic_miner._kernels.ties import twice_mid_rank
 
 DEEPEST = 8
-LEFT_OUT = 1 << DEEPEST  # the leaf of a group in the very middle, which neither half may claim
+LEFT_OUT = 1 << DEEPEST  # the leaf of a group in the very middle, which is in neither half
 _FEW, _MOST = 0.25, 0.75  # the shares of windows that are taken to hold a relationship
 _FEWEST_ROWS = 4
 _LARGE = 1e100
@@ -26,8 +27,8 @@ def halve(starts: np.ndarray, group_at: np.ndarray, depth: int, leaf: np.ndarray
     """
     points, groups = signed(starts[-1]), len(starts) - 1
     middle = signed(group_at[points // 2])
-    upper = middle + (signed(starts[middle]) + signed(starts[middle + 1]) <= points)
-    lower = middle + (signed(starts[middle]) + signed(starts[middle + 1]) < points)
+    upper = middle + (twice_mid_rank(starts, middle) <= points)
+    lower = middle + (twice_mid_rank(starts, middle) < points)
     leaf[middle] = LEFT_OUT
     # Each side is cut from its first group on: a part is halved until it is a leaf, and the upper
     # halves wait in `leaf` itself, as their end and their code.
@@ -38,7 +39,7 @@ def halve(starts: np.ndarray, group_at: np.ndarray, depth: int, leaf: np.ndarray
             while level < depth and end - first > 1:
                 twice = signed(starts[first]) + signed(starts[end])
                 cut = signed(group_at[twice // 2])
-                lean = signed(starts[cut]) + signed(starts[cut + 1]) - twice
+                lean = twice_mid_rank(starts, cut) - twice
                 cut += lean < 1 - side  # a group in the middle joins the outer half
                 level += 1
                 leaf[cut] = (end << 16) | (level << 10) | code | (1 << (DEEPEST - level))
@@ -91,7 +92,7 @@ def window_evidence(
                     if spare == 0 or a + b + c + d < _FEWEST_ROWS:
                         continue
                     surprise = _surprise(a, b, c, d, log_factorial)
-                    if surprise > 100:  # the stake that was held back no longer shows
+                    if surprise > 100:  # the mixture's constant term is then negligible
                         log_few, log_most = log_few + surprise - 100, log_most + surprise - 100
                         surprise = 100.0
                     ratio = math.exp(surprise) / (spare + 1)
@@ -113,18 +114,18 @@ def _sum_corners(
     cells: FilledCells, x_leaf: np.ndarray, y_leaf: np.ndarray, depth: int, corners: np.ndarray
 ) -> None:
     """For each corner of the finest grid, the rows that lie below it and to its left."""
-    line, shift = (1 << depth) + 1, DEEPEST - depth
-    for corner in range(line * line):
+    width, shift = (1 << depth) + 1, DEEPEST - depth
+    for corner in range(width * width):
         corners[corner] = 0
     for cell in range(len(cells.x)):
         x, y = x_leaf[cells.x[cell]], y_leaf[cells.y[cell]]
         if (x | y) < LEFT_OUT:
-            corners[unsigned(((x >> shift) + 1) * line + (y >> shift) + 1)] += cells.counts[cell]
-    for x in range(1, line):
+            corners[unsigned(((x >> shift) + 1) * width + (y >> shift) + 1)] += cells.counts[cell]
+    for x in range(1, width):
         below = 0
-        for corner in range(x * line + 1, (x + 1) * line):
+        for corner in range(x * width + 1, (x + 1) * width):
             below += corners[unsigned(corner)]
-            corners[unsigned(corner)] = corners[unsigned(corner - line)] + below
+            corners[unsigned(corner)] = corners[unsigned(corner - width)] + below
 
 
 @inline

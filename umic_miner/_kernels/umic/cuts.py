@@ -7,6 +7,7 @@ import numpy as np
 
 from umic_miner._kernels.jit import inline, kernel, step, unsigned
 from umic_miner._kernels.pairs import Axis, Batch, Columns, align
+from umic_miner._kernels.ties import twice_mid_rank
 
 _ROUNDING = 1e-4  # in buckets: far more than a place among them can be off by
 
@@ -35,7 +36,7 @@ def cut_evenly(
     scale = 2.0**-64 if extreme > 2.0**960 else 1.0  # a power of two loses no bits
     for group in range(groups):
         if by_rank:
-            ordered[group] = (starts[group] + starts[group + 1]) / 2
+            ordered[group] = twice_mid_rank(starts, group) / 2
         else:
             ordered[group] = axis.values[axis.rows[starts[group]]] * scale
     low, span = ordered[0], ordered[groups - 1] - ordered[0]

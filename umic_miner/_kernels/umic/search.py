@@ -1,7 +1,7 @@
 """U-MIC: the best normalised information over uniform grids (Mousavi and Baraniuk, Algorithm 2).
 
 One summed-area table, taken at the edges of many grids at once, gives each cell of each of those
-grids as a difference of its corners.
+grids as a difference of its corners. The table's *grid lines* are the distinct cuts of them all.
 """
 
 import functools
@@ -135,7 +135,7 @@ def _best_wide_grid(
             stride = _fill_sums(long.partner, long_cuts[cuts_for(rows, widest)], band, scratch)
         row_cuts, most = short_cuts[cuts_for(rows, rows)], 0
         full = full_information(scratch.table, points, rows)
-        # Where ties make the cuts few, a first round makes them all: a ceiling for the others.
+        # Where ties make the cuts few, all of them are tried first. That bounds every other grid.
         for width in range(rows - (16 * groups < widest * widest), widest + 1):
             column_cuts = long.starts if width < rows else long_cuts[cuts_for(width, width)]
             information = _information(column_cuts, row_cuts, stride, scratch)

@@ -17,7 +17,8 @@ from umic_miner._kernels.umic.search import cuts_length
 
 SCORED, TOO_FEW_ROWS, CONSTANT, TOO_MANY_LEVELS = range(4)
 LEAST_BUDGET = 8
-# One column may have as many levels as the budget has cells, and the others need two bins each.
+# One column may have as many levels as the budget has cells, and the others need two bins each. So
+# a grid may exceed the budget by this factor.
 MOST_OVERDRAFT = 4
 
 
@@ -44,7 +45,7 @@ class Volumes(NamedTuple):
     partners: np.ndarray  # for Q and R: position along P -> their own
     offsets: np.ndarray  # for Q and R: position -> its bin's part of a cell's number
     marks: np.ndarray
-    line_of: np.ndarray  # cut along P -> where its counts start in `sums`
+    offset_of: np.ndarray  # cut along P -> where its counts start in `sums`
     sums: np.ndarray  # at each cut along P, the points before it in each cell of Q by R
     counts: np.ndarray
 
@@ -73,7 +74,7 @@ def new_volumes(
         partners=np.empty((2, points), np.uint32),
         offsets=np.empty((2, points), np.uint32),
         marks=np.zeros(points + 1, np.uint8),
-        line_of=np.empty(points + 1, np.uint32),
+        offset_of=np.empty(points + 1, np.uint32),
         sums=np.empty(budget * (budget // 8 + 2 * MOST_OVERDRAFT), np.uint32),
         counts=np.empty(MOST_OVERDRAFT * budget, np.uint32),
     )
@@ -81,7 +82,7 @@ def new_volumes(
 
 @kernel
 def umic3(columns: Columns, triples: np.ndarray, space: Volumes, outcome: Outcome) -> None:
-    """For each line of three columns, the normalised information of largest magnitude."""
+    """For each triple of columns, the normalised information of largest magnitude."""
     for index in range(len(triples)):
         if stopped(space.stop):
             return
@@ -136,7 +137,7 @@ def _fewest_bins(axis: Axis) -> int:
 def _side(axis: Axis, which: int, budget: int, space: Volumes) -> Side:
     cuts = axis.starts if axis.fixed else space.cuts[which]
     if not axis.fixed:
-        cut_evenly(axis, False, budget // 4, space.ordered, space.line_of, cuts)
+        cut_evenly(axis, False, budget // 4, space.ordered, space.offset_of, cuts)
     return Side(axis.rows, axis.partner, cuts, _fewest_bins(axis), axis.fixed)
 
 
@@ -203,7 +204,7 @@ def _best_along(p: Side, first: int, last: int, b: int, c: int, space: Volumes) 
 @inline
 def _sweep(cuts: np.ndarray, points: int, cells: int, space: Volumes) -> None:
     """Count the points along P into the cells of Q by R, and keep the counts at every cut."""
-    counts, marks, line = space.counts[:cells], space.marks, unsigned(0)
+    counts, marks, offset = space.counts[:cells], space.marks, unsigned(0)
     q_partner, r_partner = space.partners[0], space.partners[1]
     q_offset, r_offset = space.offsets[0], space.offsets[1]
     for cell in range(cells):
@@ -212,10 +213,10 @@ def _sweep(cuts: np.ndarray, points: int, cells: int, space: Volumes) -> None:
         marks[cut] = 1
     for position in range(points + 1):
         if marks[position]:
-            marks[position], space.line_of[position] = 0, line
+            marks[position], space.offset_of[position] = 0, offset
             for count in counts:
-                space.sums[line] = count
-                line += unsigned(1)
+                space.sums[offset] = count
+                offset += unsigned(1)
         if position < points:
             counts[q_offset[q_partner[position]] + r_offset[r_partner[position]]] += 1
 
@@ -224,7 +225,7 @@ def _sweep(cuts: np.ndarray, points: int, cells: int, space: Volumes) -> None:
 def _information_between(start: int, end: int, b: int, c: int, space: Volumes) -> int:
     """I(Q; R) among the points between two cuts along P, times their number."""
     table, sums = space.table, space.sums
-    before, through = unsigned(space.line_of[start]), unsigned(space.line_of[end])
+    before, through = unsigned(space.offset_of[start]), unsigned(space.offset_of[end])
     information = table[unsigned(end - start)]
     for row in range(b):
         size = unsigned(0)

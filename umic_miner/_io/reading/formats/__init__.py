@@ -1,1 +1,1 @@
-"""One module for each format that `registry.py` names."""
+"""One module for each format. `registry.py` is the only list of them."""

@@ -10,8 +10,8 @@ import pandas as pd
 import pyarrow as pa
 
 from umic_miner._data import spelling
-from umic_miner._io.reading.census import check_counts
 from umic_miner._io.reading.columns import build_frame
+from umic_miner._io.reading.counting import check_counts
 from umic_miner._io.reading.decoding import decode
 from umic_miner._io.reading.grid import Record
 from umic_miner._io.reading.layout import lay_out_records

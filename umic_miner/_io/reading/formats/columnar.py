@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from umic_miner._data import (
-    check_room,
+    check_room_to_load,
     durations_from_intervals,
     frame_from_arrow,
     parse_dates,
@@ -22,7 +22,7 @@ from umic_miner._io.reading.options import Options
 from umic_miner._io.reading.source import Source, damaged
 from umic_miner._io.reading.stored import arranged
 
-# Folders that hold more than the parts of one table, by an entry that gives them away.
+# Folders that are no plain Parquet table, by an entry that identifies each kind.
 _OTHER_FOLDERS = {
     "_delta_log": "a Delta Lake table, whose parts include deleted rows",
     "metadata": "an Iceberg table, whose parts include deleted rows",
@@ -127,7 +127,9 @@ def _with_durations(table: pa.Table, stored: Any) -> pa.Table:
 def _check_room(rows: int, schema: pa.Schema) -> None:
     """Refuse a table that cannot fit, counting only its columns of fixed width."""
     bits = sum(kind.bit_width for kind in schema.types if pa.types.is_primitive(kind))
-    check_room(rows * bits // 8, "Load some of its rows or columns with pyarrow, and pass those.")
+    check_room_to_load(
+        rows * bits // 8, "Load some of its rows or columns with pyarrow, and pass those."
+    )
 
 
 def _parts(folder: str, notes: list[str]) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from umic_miner._data import annotated_matrix, check_room
+from umic_miner._data import annotated_matrix, check_room_to_load
 from umic_miner._io.reading.layout import distinct_names
 from umic_miner._io.reading.options import Options
 from umic_miner._io.reading.source import Source, damaged
@@ -28,7 +28,7 @@ def read(source: Source, options: Options, notes: list[str]) -> pd.DataFrame:
     try:
         with h5py.File(source.path or source.rewound(), "r") as file:
             _check_layout(file)
-            check_room(sum(_size(file[part]) for part in ("X", "obs", "var")), _IN_PART)
+            check_room_to_load(sum(_size(file[part]) for part in ("X", "obs", "var")), _IN_PART)
             names = distinct_names(_index(file["var"]).tolist(), notes)
             frame = annotated_matrix(_matrix(file["X"]), pd.Index(names), _table(file["obs"]))
     except (OSError, KeyError) as error:

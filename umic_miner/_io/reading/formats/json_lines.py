@@ -24,7 +24,7 @@ _NOT_RECORDS = "it is JSON, but not a list of records. Save it as JSON Lines, on
 _SPACE = re.compile(r"\s*")
 
 # The names that lead to a cell, the outermost first.
-Path = tuple[str, ...]
+Keys = tuple[str, ...]
 
 
 def read(source: Source, options: Options, notes: list[str]) -> pd.DataFrame:
@@ -52,7 +52,10 @@ def _text(source: Source, options: Options, notes: list[str]) -> str:
 
 
 def _columns_of_codes(layout: TableParts) -> dict[str, str]:
-    """The columns whose strings would lose their spelling as numbers, each with two that merge."""
+    """The columns whose strings would lose their spelling as numbers.
+
+    Each comes with two strings that would become one number, if it has such.
+    """
     cells, codes = layout.body.cells, {}
     is_string = cells.number & ~cells.native
     for place in np.flatnonzero(is_string[layout.columns].any(axis=1)):
@@ -67,7 +70,7 @@ def _columns_of_codes(layout: TableParts) -> dict[str, str]:
 
 def _rows(text: str, names: list[str]) -> Iterator[Record]:
     """The fields of each record. A name joins `names` when it is first met."""
-    places: dict[Path, int] = {}
+    places: dict[Keys, int] = {}
     records = _listed(text) if text.startswith("[", _past_space(text, 0)) else _one_by_one(text)
     for line, record in records:
         if not isinstance(record, dict):
@@ -97,7 +100,7 @@ def _one_by_one(text: str) -> Iterator[tuple[int, Any]]:
 
 
 def _listed(text: str) -> Iterator[tuple[int, Any]]:
-    """Each item of the list that a text holds, with its place. All at once would fill memory."""
+    """Each item of the list that a text holds, with its place. Parsing all would fill memory."""
     end, place = _past_space(text, 0), 0
     while not place or text.startswith(",", end):
         value, end = _value_at(text, _past_space(text, end + 1))
@@ -139,7 +142,7 @@ def _past_space(text: str, start: int) -> int:
     return space.end() if space else start
 
 
-def _flattened(record: dict[str, Any], above: Path) -> Iterator[tuple[Path, str]]:
+def _flattened(record: dict[str, Any], above: Keys) -> Iterator[tuple[Keys, str]]:
     """The cells of a record, and of those nested in it."""
     for name, value in record.items():
         path = (*above, name)

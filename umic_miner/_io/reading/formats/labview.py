@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from umic_miner._io.reading.census import check_counts
 from umic_miner._io.reading.columns import build_frame
+from umic_miner._io.reading.counting import check_counts
 from umic_miner._io.reading.decoding import decode
 from umic_miner._io.reading.delimited import split_text
 from umic_miner._io.reading.grid import Record, build_grid

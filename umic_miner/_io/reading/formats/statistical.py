@@ -16,7 +16,7 @@ from umic_miner._io.reading.epochs import time_unit
 from umic_miner._io.reading.options import Options
 from umic_miner._io.reading.source import Source
 from umic_miner._io.reading.stored import arranged
-from umic_miner._io.reading.value_labels import Labels, with_labels
+from umic_miner._io.reading.value_labels import ValueLabels, with_labels
 from umic_miner._io.termination import tidy_termination
 from umic_miner._messages import import_extra, option
 
@@ -91,7 +91,7 @@ def _with_times(
     return pd.DataFrame(columns)
 
 
-def _label_set(label_sets: dict[str, Labels], name: str, program: str) -> Labels:
+def _label_set(label_sets: dict[str, ValueLabels], name: str, program: str) -> ValueLabels:
     """The labels of a name. In SAS that is a format, which has no case and may end in a width."""
     if program != "SAS":
         return label_sets.get(name, {})

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from umic_miner._io.reading.census import check_counts
 from umic_miner._io.reading.columns import build_frame
+from umic_miner._io.reading.counting import check_counts
 from umic_miner._io.reading.decoding import decode
 from umic_miner._io.reading.delimited import text_grid
 from umic_miner._io.reading.layout import find_layout

@@ -149,7 +149,7 @@ def _calamine_sheets(source: Source) -> Iterator[Sheet]:
 def _holds_durations(column: tuple[object, ...]) -> bool:
     """Whether a column has times, and no dates but those that calamine makes of 24 hours or more.
 
-    It does not tell the formats.
+    calamine does not give the cells' formats, so this goes by their values.
     """
     has_times = any(isinstance(cell, datetime.time | datetime.datetime) for cell in column)
     return has_times and all(

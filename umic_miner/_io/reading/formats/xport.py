@@ -74,10 +74,8 @@ def _check_is_whole(source: Source, span: range, places: dict[bytes, int]) -> No
     if len(span) % _RECORD or not {b"NAM", b"OBS"} <= places.keys():
         raise damaged("xport", EOFError("it is cut short"))
     # The member's header says how long each variable's description is, and the next how many.
-    size, count = (
-        _number_at(source, span.start + 74, 4),
-        _number_at(source, places[b"NAM"] + 48, 10),
-    )
+    size = _number_at(source, span.start + 74, 4)
+    count = _number_at(source, places[b"NAM"] + 48, 10)
     first = places[b"NAM"] + _RECORD
     described = itertools.islice(range(first, places[b"OBS"], size or 140), count)
     width = sum(int.from_bytes(_bytes_at(source, place + 4, 2), "big") for place in described)

@@ -1,6 +1,6 @@
 """Bounds for two to six rows, from one walk along the column axis in blocks of twelve points.
 
-A block's rows in all the searches for three to six fit in sixteen lanes of four bits. With two
+A block's rows in all the searches for three to six fit in sixteen counters of four bits. With two
 rows, the block's pattern of low and high points is the index of its least cost.
 """
 
@@ -9,18 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from umic_miner._kernels.bounds.codes import counters, m_log_m, move_cut
+from umic_miner._kernels.bounds.cuts import list_start
+from umic_miner._kernels.bounds.patterns import UNIT, least_priced_costs
 from umic_miner._kernels.jit import inline, signed, step, unsigned
-from umic_miner._kernels.lanes.codes import lanes, m_log_m, move_cut
-from umic_miner._kernels.lanes.cuts import line_start
-from umic_miner._kernels.lanes.patterns import UNIT, least_priced_costs
 
 MOST_ROWS = 6
 BLOCK = 12
 PRICE = 3  # bits for each cut within a block. Any price gives a true bound; this one a tight one.
 
-# The lane of each row. The last of three rows, or of four, is what is left of the block.
-_LANES = ((0, 1, None), (2, 3, 4, None), (5, 6, 7, 8, 9), (10, 11, 12, 13, 14, 15))
-_CODES = [[0 if lane is None else 16**lane for lane in rows] for rows in _LANES]
+# The counter of each row. The last of three rows, or of four, is what is left of the block.
+_COUNTERS = ((0, 1, None), (2, 3, 4, None), (5, 6, 7, 8, 9), (10, 11, 12, 13, 14, 15))
+_CODES = [[0 if counter is None else 16**counter for counter in rows] for rows in _COUNTERS]
 _CHANGES = tuple(
     np.uint64((rows[row] - rows[row + 1]) % 2**64)
     for rows in _CODES
@@ -34,8 +34,10 @@ class BlockTables(NamedTuple):
     """Costs are rounded down and terms up, so that no bound falls."""
 
     patterns: np.ndarray  # a one, then a bit for each point -> the least priced cost
-    costs: np.ndarray  # the block's size, then three lanes -> the cost of those rows and the rest
-    terms: np.ndarray  # three lanes -> the sum of their m log m
+    costs: (
+        np.ndarray
+    )  # the block's size, then three counters -> the cost of those rows and the rest
+    terms: np.ndarray  # three counters -> the sum of their m log m
 
 
 @functools.cache
@@ -52,12 +54,12 @@ def block_tables() -> BlockTables:
 
 
 @inline
-def code_rows(line: np.ndarray, most_rows: int, cuts: np.ndarray, codes: np.ndarray) -> None:
-    """Make `codes`, which stand at `cuts`, count the rows of this line."""
+def code_rows(cut_list: np.ndarray, most_rows: int, cuts: np.ndarray, codes: np.ndarray) -> None:
+    """Move `codes`, which now change at `cuts`, so that they count the rows of this list."""
     index = 0
     for most in range(3, min(most_rows, MOST_ROWS) + 1):
         for row in range(1, most):
-            move_cut(codes, cuts, index, signed(line[line_start(most) + row]), _CHANGES[index])
+            move_cut(codes, cuts, index, signed(cut_list[list_start(most) + row]), _CHANGES[index])
             index += 1
 
 
@@ -66,7 +68,7 @@ class Lows(NamedTuple):
 
     weights: np.ndarray  # [position] -> the bit that stands for it in its block
     lows: np.ndarray  # [position] -> that bit, if the point is in the lower of two rows
-    words: np.ndarray  # the same memory, with four lanes of 16 bits in each
+    words: np.ndarray  # the same memory, with four counters of 16 bits in each
 
 
 def new_lows(points: int) -> Lows:
@@ -80,7 +82,7 @@ def new_lows(points: int) -> Lows:
 def block_costs(
     partner: np.ndarray, half: int, codes: np.ndarray, tables: BlockTables, space: Lows
 ) -> tuple[int, ...]:
-    """No more than the cost of the blocks as columns, with two rows and so on up to six.
+    """Lower bounds on the cost with each block as a column, for two rows and so on up to six.
 
     With two rows, a block may also be cut, at PRICE for each cut.
     """
@@ -103,7 +105,7 @@ def block_costs(
 
 @inline
 def _pattern(words: np.ndarray, block: int) -> int:
-    """The sum of a block's lanes. The product gathers it in the highest."""
+    """The sum of a block's counters. The product gathers it in the highest."""
     first = unsigned(3) * block
     word = words[first] + words[first + unsigned(1)] + words[first + unsigned(2)]
     return word * unsigned(0x0001_0001_0001_0001) >> unsigned(48)
@@ -117,8 +119,8 @@ def _with_block(
     whole = signed(terms[size]) - 1
     return (
         costs[0] + signed(tables.patterns[(unsigned(1) << size) + pattern]),
-        costs[1] + signed(tables.costs[sized + lanes(word, 0, 8)]),
-        costs[2] + signed(tables.costs[sized + lanes(word, 8, 12)]),
-        costs[3] + whole - signed(terms[lanes(word, 20, 12)] + terms[lanes(word, 32, 8)]),
-        costs[4] + whole - signed(terms[lanes(word, 40, 12)] + terms[lanes(word, 52, 12)]),
+        costs[1] + signed(tables.costs[sized + counters(word, 0, 8)]),
+        costs[2] + signed(tables.costs[sized + counters(word, 8, 12)]),
+        costs[3] + whole - signed(terms[counters(word, 20, 12)] + terms[counters(word, 32, 8)]),
+        costs[4] + whole - signed(terms[counters(word, 40, 12)] + terms[counters(word, 52, 12)]),
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from umic_miner._kernels.jit import inline, kernel, signed, unsigned
 from umic_miner._kernels.pairs import Columns
+from umic_miner._kernels.ties import twice_mid_rank
 
 QUARTERS = 4
 
@@ -22,7 +23,7 @@ def fill_sets(columns: Columns, sets: np.ndarray) -> None:
         points, starts = columns.present[column], columns.starts[column]
         for position in range(points):
             group, row = columns.group[column, position], signed(columns.rows[column, position])
-            quarter = signed(starts[group] + starts[group + 1]) * QUARTERS // (2 * points)
+            quarter = twice_mid_rank(starts, signed(group)) * QUARTERS // (2 * points)
             sets[column, row // 64, quarter] |= unsigned(1) << unsigned(row % 64)
 
 

@@ -7,7 +7,7 @@ from umic_miner._io.reading.options import Options
 from umic_miner._io.reading.separator import detect_separator, sample_of
 from umic_miner._io.reading.source import Source
 
-# Small beside the longest line that is allowed, since a line is measured in whole pieces.
+# The bytes to read at once. Lines are measured in whole pieces, so this is far below their limit.
 _PIECE = 2**17
 
 

@@ -7,8 +7,8 @@ import functools
 
 import numpy as np
 
+from umic_miner._kernels.bounds.codes import m_log_m
 from umic_miner._kernels.jit import signed, step, unsigned
-from umic_miner._kernels.lanes.codes import m_log_m
 
 UNIT = 1024  # of the tables, to a bit
 # For two rows and for three: the longest blocks whose tables stay small, and the bits to charge
@@ -40,7 +40,7 @@ def pattern_tables() -> tuple[np.ndarray, ...]:
 
 @step
 def priced_cost(partner: np.ndarray, ends: np.ndarray, rows: int, table: np.ndarray) -> float:
-    """No more than the least cost of a walk, if a cut is free between blocks and priced within."""
+    """A lower bound on a walk's cost, if a cut is free between blocks and priced within them."""
     cost, length, lower, upper = 0, LENGTHS[rows - 2], ends[0], ends[1]
     for first in range(0, len(partner), length):
         pattern = signed(1)

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from umic_miner._kernels.bounds import few_columns, few_rows, many_rows, patterns
+from umic_miner._kernels.bounds.codes import m_log_m
+from umic_miner._kernels.bounds.cuts import RowCuts, fill_list, list_length, list_start
+from umic_miner._kernels.bounds.few_rows import BLOCK, MOST_ROWS, PRICE, BlockTables
+from umic_miner._kernels.bounds.many_rows import EIGHTHS, SIXTEENTHS, STRIPS, WALKS, StripTables
 from umic_miner._kernels.information import MARGIN, grid_budget, largest_budget
 from umic_miner._kernels.jit import inline, kernel, merged, signed, step, unsigned
-from umic_miner._kernels.lanes import few_columns, few_rows, many_rows, patterns
-from umic_miner._kernels.lanes.codes import m_log_m
-from umic_miner._kernels.lanes.cuts import RowCuts, fill_line, line_length, line_start
-from umic_miner._kernels.lanes.few_rows import BLOCK, MOST_ROWS, PRICE, BlockTables
-from umic_miner._kernels.lanes.many_rows import EIGHTHS, SIXTEENTHS, STRIPS, WALKS, StripTables
 from umic_miner._kernels.pairs import Axis, Batch, Columns, align
 
 MOST_POINTS = 2**16 - 1
-_CHANCE = 0.6  # a little under the bits that each further cell of a grid finds in noise
+_CHANCE = 0.6  # a little under the bits that each further cell of a grid shows in noise
 
 
 class SearchSpace(NamedTuple):
@@ -26,7 +26,7 @@ class SearchSpace(NamedTuple):
     terms: np.ndarray  # m log m
     logs: np.ndarray
     partners: np.ndarray  # [axis, position] -> the point's position on the other axis
-    lines: np.ndarray  # [axis] of a pair that has gaps
+    lists: np.ndarray  # [axis] -> the cut list of a pair that has gaps
     cuts: np.ndarray
     row_codes: np.ndarray  # [axis, position]
     row_cuts: np.ndarray
@@ -46,7 +46,7 @@ def new_space(points: int, alpha: float) -> SearchSpace:
         terms=m_log_m(np.arange(points + 1)),
         logs=np.log2(np.arange(budget + 1).clip(1)),
         partners=np.empty((2, points), np.uint16),
-        lines=np.empty((2, line_length(budget)), np.uint16),
+        lists=np.empty((2, list_length(budget)), np.uint16),
         cuts=np.empty(points + 2, np.uint32),
         row_codes=np.full((2, points), few_rows.LAST_ROWS_CODE, np.uint64),
         row_cuts=np.zeros((2, few_rows.CUTS), np.int64),
@@ -62,7 +62,7 @@ class Searches(NamedTuple):
     """The searches of one pair whose rows divide the same axis."""
 
     axis: int
-    line: np.ndarray
+    cut_list: np.ndarray
     points: int
     budget: int
     bar: float  # the bits that two columns need to beat the floor
@@ -91,17 +91,17 @@ def rule_out(
         x, y, points, budget = batch.xs[pair], batch.ys[pair], length, whole_budget
         if columns.present[x] == length and columns.present[y] == length:
             _pair_up(columns.rows[y], columns.position[x], space.partners[0], space.partners[1])
-            lines = cuts.lines[cuts.line_of[y]], cuts.lines[cuts.line_of[x]]
+            lists = cuts.lists[cuts.list_of[y]], cuts.lists[cuts.list_of[x]]
         else:
             x_axis, y_axis = align(columns, batch, pair)
             points = len(x_axis.rows)
             budget = grid_budget(points, cuts.alpha)
-            lines = space.lines[0], space.lines[1]
-            _load(y_axis, length - points, cuts, space.partners[0], lines[0], space.cuts)
-            _load(x_axis, length - points, cuts, space.partners[1], lines[1], space.cuts)
+            lists = space.lists[0], space.lists[1]
+            _load(y_axis, length - points, cuts, space.partners[0], lists[0], space.cuts)
+            _load(x_axis, length - points, cuts, space.partners[1], lists[1], space.cuts)
         bar, left = (floors[pair] - MARGIN) * points, 0
         for axis in range(2):
-            searches = Searches(axis, lines[axis], points, budget, bar, hopeful[count, axis::2])
+            searches = Searches(axis, lists[axis], points, budget, bar, hopeful[count, axis::2])
             left += _try_bounds(searches, space)
         kept[count] = pair
         count += left > 0
@@ -117,14 +117,19 @@ def _pair_up(rows: np.ndarray, position: np.ndarray, forward: np.ndarray, back: 
 
 @step
 def _load(
-    axis: Axis, gaps: int, cuts: RowCuts, partner: np.ndarray, line: np.ndarray, space: np.ndarray
+    axis: Axis,
+    gaps: int,
+    cuts: RowCuts,
+    partner: np.ndarray,
+    cut_list: np.ndarray,
+    space: np.ndarray,
 ) -> None:
-    """Write the partners and the line of an axis that has lost some points."""
+    """Write the partners and the cut list of an axis that has lost some points."""
     _copy(axis.partner, partner)
     if gaps < cuts.shared and len(axis.starts) > len(axis.rows):
-        _copy(cuts.lines[gaps], line)
+        _copy(cuts.lists[gaps], cut_list)
     else:
-        fill_line(axis.group, axis.starts, cuts.alpha, space, line)
+        fill_list(axis.group, axis.starts, cuts.alpha, space, cut_list)
 
 
 @inline
@@ -150,13 +155,13 @@ def _try_bounds(searches: Searches, space: SearchSpace) -> int:
 
 @inline
 def _try_blocks(searches: Searches, space: SearchSpace) -> int:
-    axis, line, points, budget, bar, hopeful = searches
+    axis, cut_list, points, budget, bar, hopeful = searches
     codes, partner = space.row_codes[axis], space.partners[1 - axis, :points]
-    few_rows.code_rows(line, budget // 2, space.row_cuts[axis], codes)
-    costs = few_rows.block_costs(partner, line[1], codes, space.blocks, space.lows)
+    few_rows.code_rows(cut_list, budget // 2, space.row_cuts[axis], codes)
+    costs = few_rows.block_costs(partner, cut_list[1], codes, space.blocks, space.lows)
     ruled_out = 0
     for most in range(2, min(budget // 2, MOST_ROWS) + 1):
-        ends, width = _shape(line, budget, most)
+        ends, width = _shape(cut_list, budget, most)
         uncut = _partition_cost(ends, space.terms)
         bits, gain = uncut - costs[most - 2] / patterns.UNIT, float(PRICE if most == 2 else BLOCK)
         hopeful[most] = _might_win(bits, gain, uncut, len(ends), width, bar, space.logs)
@@ -170,14 +175,14 @@ def _try_blocks(searches: Searches, space: SearchSpace) -> int:
 
 @inline
 def _try_eighths(searches: Searches, space: SearchSpace) -> int:
-    _, line, points, budget, bar, hopeful = searches
+    _, cut_list, points, budget, bar, hopeful = searches
     _walk(searches, signed(EIGHTHS), space)
     size, ruled_out = (points + STRIPS - 1) // STRIPS, 0
     uncut = many_rows.strips_cost(points, signed(STRIPS), space.terms)
     for most in range(2, budget // 2 + 1):
         if not hopeful[most]:
             continue
-        ends, width = _shape(line, budget, most)
+        ends, width = _shape(cut_list, budget, most)
         if width > 2:
             room = _room(bar, size, len(ends), width, space.logs)
             if room < _CHANCE * (STRIPS - 1) * (len(ends) - 1):
@@ -197,10 +202,10 @@ def _try_eighths(searches: Searches, space: SearchSpace) -> int:
 @step
 def _try_finer_strips(searches: Searches, space: SearchSpace) -> int:
     """Double the strips while that may help a search with four columns or more."""
-    _, line, points, budget, bar, hopeful = searches
+    _, cut_list, points, budget, bar, hopeful = searches
     ruled_out, walked = 0, 1 << EIGHTHS | 1 << SIXTEENTHS  # a bit for each walk
     for most in range(3, budget // 4 + 1):
-        ends, width = _shape(line, budget, most)
+        ends, width = _shape(cut_list, budget, most)
         for walks in (2, 4, WALKS):
             strips = STRIPS * walks
             size = _divided(points + strips - 1, strips)
@@ -220,11 +225,11 @@ def _try_finer_strips(searches: Searches, space: SearchSpace) -> int:
 
 @inline
 def _try_few_columns(searches: Searches, space: SearchSpace) -> int:
-    _, line, points, budget, bar, hopeful = searches
+    _, cut_list, points, budget, bar, hopeful = searches
     ruled_out, size = 0, (points + few_columns.PARTS - 1) // few_columns.PARTS
     for most in range(max(budget // 4 + 1, 2), budget // 2 + 1):
         if hopeful[most]:
-            ends, width = _shape(line, budget, most)
+            ends, width = _shape(cut_list, budget, most)
             one, two = few_columns.merged_costs(space.sums, ends, width, space.terms, space.merging)
             uncut = _partition_cost(ends, space.terms)
             room = _room(bar, size, len(ends), width, space.logs)
@@ -267,10 +272,10 @@ def _room(bar: float, gain: float, rows: int, width: int, logs: np.ndarray) -> f
 
 
 @inline
-def _shape(line: np.ndarray, budget: int, most: int) -> tuple[np.ndarray, int]:
+def _shape(cut_list: np.ndarray, budget: int, most: int) -> tuple[np.ndarray, int]:
     """Where the rows end in the search for `most` rows, and the most columns that it may have."""
-    first = unsigned(line_start(most) + 1)
-    return line[first : first + unsigned(line[first - unsigned(1)])], _divided(budget, most)
+    first = unsigned(list_start(most) + 1)
+    return cut_list[first : first + unsigned(cut_list[first - unsigned(1)])], _divided(budget, most)
 
 
 @inline

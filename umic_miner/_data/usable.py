@@ -1,4 +1,4 @@
-"""Deciding which columns can be scored, and telling the user about the others."""
+"""Deciding which columns can be scored, and telling the user what is odd about them."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -10,7 +10,7 @@ import pandas as pd
 
 from umic_miner._data.encode import encode
 from umic_miner._data.encoded import Encoded, UnusableColumn
-from umic_miner._data.gap_codes import gap_codes, spell_code, stands_out
+from umic_miner._data.gap_codes import find_gap_codes, spell_code
 from umic_miner._messages import advice, counted, listing, option, warn
 
 MostLevels = Callable[[int], int]  # how many categories may be scored on so many rows
@@ -20,11 +20,10 @@ Name = TypeVar("Name", bound=Hashable)
 NOTICED = "umic_miner.noticed"
 
 _MOST_NAMED = 25
-_CELLS_AT_ONCE = 2**16
 
 
 @dataclass
-class Screened:
+class CheckedColumns:
     """Columns by name: those that can be scored, and why the rest cannot."""
 
     usable: dict[str, Encoded] = field(default_factory=dict)
@@ -187,29 +186,3 @@ def _alike_labels(levels: Iterable[object]) -> str:
         return ""
     alike = min((sorted(same) for same in spellings.values() if len(same) > 1), default=None)
     return f"{alike[0]!r} and {alike[-1]!r}" if alike else ""
-
-
-def find_gap_codes(columns: Mapping[Name, np.ndarray]) -> dict[Name, list[float]]:
-    """The gap codes of each column that has any, from numeric arrays of one length.
-
-    A code that is evident in one column needs less evidence in the others.
-    """
-    names, arrays = list(columns), list(columns.values())
-    if not arrays or not len(arrays[0]):
-        return {}
-    step = max(_CELLS_AT_ONCE // len(arrays[0]), 1)
-    parts = [_ends(np.array(arrays[at : at + step], float)) for at in range(0, len(arrays), step)]
-    ends, suspect = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
-    suspects = (arrays[at] for at in np.flatnonzero(suspect) if stands_out(arrays[at], ends[:, at]))
-    known = {code for values in suspects for code in gap_codes(values)}
-    if not known:
-        return {}
-    holders = np.flatnonzero(np.isin(ends, list(known)).any(axis=0))
-    return {names[at]: codes for at in holders if (codes := gap_codes(arrays[at], known))}
-
-
-def _ends(block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The least and greatest value of each row, and whether either is repeated and is not zero."""
-    ends = np.array([np.fmin.reduce(block, axis=1), np.fmax.reduce(block, axis=1)])
-    repeated = np.count_nonzero(block == ends[:, :, None], axis=2) > 1
-    return ends, (repeated & (ends != 0)).any(axis=0)

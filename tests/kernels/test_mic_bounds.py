@@ -1,4 +1,4 @@
-"""The lanes never rule out a search that could win, and do rule out noise."""
+"""The bounds never rule out a search that could win, and do rule out noise."""
 
 import functools
 import itertools
@@ -10,14 +10,14 @@ import pytest
 import naive
 from bounded import adversarial, all_pairs, exact_searches
 from tables import messy
-from umic_miner._measures import lanes
+from umic_miner._measures import mic_bounds
 from umic_miner._measures.mic import mic_or_floor
 
 CENTRES = (0.05, 0.245, 0.5, 0.755, 0.95)
 
 
 def hopeful_at(context, pairs, floors):
-    kept, marks = lanes.hopeful_searches(context, pairs, floors)
+    kept, marks = mic_bounds.hopeful_searches(context, pairs, floors)
     hopeful = np.zeros((len(pairs), marks.shape[1]), bool)
     hopeful[kept] = marks
     return hopeful
@@ -35,7 +35,7 @@ def test_no_search_is_ruled_out_below_its_exact_score(seed):
     alpha, c = rng.choice([0.0, 0.45, 0.6, 0.7, 9]), rng.choice([5, 15, np.inf])
     context, pairs = all_pairs(some_table(seed, rows), float(alpha), float(c))
     whole = mic_or_floor(context, pairs, np.zeros(len(pairs)))
-    np.testing.assert_array_equal(lanes.mic_or_floor(context, pairs, whole - 1e-9), whole)
+    np.testing.assert_array_equal(mic_bounds.mic_or_floor(context, pairs, whole - 1e-9), whole)
     # The shortest pairs make all their searches at once.
     pairs = pairs[pairs.n > 60]
     for search, exact in enumerate(exact_searches(context, pairs).T):
@@ -60,8 +60,8 @@ def test_a_few_pairs_against_the_definition(rows, alpha, gaps):
 def test_the_most_rows_overflow_no_lane():
     table = adversarial(2**16 - 1, np.random.default_rng(0), 0)[["x", "mirror", "edge", "zeros"]]
     context, pairs = all_pairs(table, alpha=40.0)
-    assert lanes.fits(context.size)
-    assert not lanes.fits(context.size._replace(points=2**16))
+    assert mic_bounds.fits(context.size)
+    assert not mic_bounds.fits(context.size._replace(points=2**16))
     exact = mic_or_floor(context, pairs, np.zeros(len(pairs)))
     assert hopeful_at(context, pairs, exact - 1e-9).any(axis=1).all()
     assert not hopeful_at(context, pairs, exact + 0.3)[exact < 1].any()
@@ -140,7 +140,7 @@ def tightest_bound(x, y, most_rows, most_columns):
 
 
 @pytest.mark.parametrize(("seed", "rows"), [(0, 23), (1, 64), (4, 200), (3, 620)])
-def test_the_lanes_count_what_the_proofs_say(seed, rows):
+def test_the_counters_count_what_the_proofs_say(seed, rows):
     table = some_table(seed, rows).iloc[:, [0, 2, 6]]
     context, pairs = all_pairs(table)
     for index in range(len(pairs)):
@@ -159,7 +159,7 @@ def test_noise_is_ruled_out_a_little_above_its_level(rows, gaps):
     rng = np.random.default_rng(rows)
     table = pd.DataFrame(rng.normal(size=(rows, 30)).round(3))
     context, pairs = all_pairs(table.mask(rng.random(table.shape) < gaps))
-    floors = np.full(len(pairs), 1.25 * lanes.noise_level(context.size))
+    floors = np.full(len(pairs), 1.25 * mic_bounds.noise_level(context.size))
     assert hopeful_at(context, pairs, floors).any(axis=1).mean() < 0.05
 
 
@@ -174,6 +174,6 @@ def test_the_hint_is_the_information_between_quarters(seed):
         naive.information(*naive.shared_rows(quarters[:, x], quarters[:, y]))
         for x, y in zip(pairs.xs, pairs.ys, strict=True)
     ]
-    bits, shared = lanes.hint(context, pairs.xs, pairs.ys)
+    bits, shared = mic_bounds.hint(context, pairs.xs, pairs.ys)
     np.testing.assert_allclose(bits, expected, atol=1e-12)
     np.testing.assert_array_equal(shared, pairs.n)

@@ -1,6 +1,6 @@
 """Screening tiles of pairs against one floor on MIC: which bound each search gets, and its limit.
 
-The screen is looser than the bounds of `lanes`, which see what it leaves, and four times quicker.
+The screen is four times quicker than `mic_bounds`, and looser. The pairs that it leaves go there.
 """
 
 import functools
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from umic_miner._kernels.lanes import (
+from umic_miner._kernels.bounds import (
     BLOCK,
     CLOSE_ERROR,
     FULL,
@@ -21,10 +21,10 @@ from umic_miner._kernels.lanes import (
     m_log_m,
     tiles,
 )
-from umic_miner._measures import lanes
-from umic_miner._measures.context import Context, Size
+from umic_miner._measures import mic_bounds
+from umic_miner._measures.context import Context, Size, check_running
 
-LINES, FEWEST_LINES = LANES, LANES // 2  # of a tile
+TILE_XS, FEWEST_XS = LANES, LANES // 2
 _MOST_POINTS = 8000
 _FLOAT_ERROR = 0.002  # bits a point, in float32 sums over that many points
 _CHANCE = 0.8  # about the bits that each further cell of a grid finds in noise
@@ -35,7 +35,7 @@ _BAND = 0.3  # the share of the floor that rows within their bands may reach
 
 def seconds(size: Size) -> float:
     """The time of a pair, with its share of those that the screen leaves."""
-    return lanes.seconds(size) / 2
+    return mic_bounds.seconds(size) / 2
 
 
 def serves(context: Context, floor: float) -> bool:
@@ -43,7 +43,7 @@ def serves(context: Context, floor: float) -> bool:
     points, budget = context.size[:2]
     return (
         points <= _MOST_POINTS
-        and floor > lanes.noise_level(context.size)
+        and floor > mic_bounds.noise_level(context.size)
         and screen_for(points, budget, _step_below(floor)) is not None
         and _plain_columns(context).mean() > 0.5
     )
@@ -72,10 +72,12 @@ def marked(
 
     def half(walked: np.ndarray, others: np.ndarray) -> np.ndarray:
         alive = np.zeros((len(walked), -(-len(others) // LANES) * LANES), bool)
-        cuts, lists = lanes.row_cuts(context), (walked.astype(np.int64), others.astype(np.int64))
+        cuts, lists = (
+            mic_bounds.row_cuts(context),
+            (walked.astype(np.int64), others.astype(np.int64)),
+        )
         tiles.screen_half(context.columns, cuts, screen, space, *lists, stop, alive)
-        if stop[0]:
-            raise InterruptedError("The scan was stopped.")
+        check_running(stop)
         return alive[:, : len(others)]
 
     return half(xs, ys) | half(ys, xs).T
@@ -86,15 +88,15 @@ def _plain_columns(context: Context) -> np.ndarray:
 
     def find() -> np.ndarray:
         columns, points = context.columns, context.size.points
-        crowded = columns.group[:, 0] == columns.group[:, points // 2]
-        crowded |= columns.group[:, points // 2] == columns.group[:, -1]
-        return (columns.present == points) & ~columns.nominal & ~crowded
+        mostly_tied = columns.group[:, 0] == columns.group[:, points // 2]
+        mostly_tied |= columns.group[:, points // 2] == columns.group[:, -1]
+        return (columns.present == points) & ~columns.nominal & ~mostly_tied
 
     return context.keep("plain columns", find)
 
 
 def _step_below(floor: float) -> float:
-    """A floor that changes seldom, so that its screen can be kept."""
+    """The floor, rounded down so that it seldom changes and its screen can be reused."""
     return math.floor(min(floor, 1) * 1024) / 1024
 
 

@@ -1,7 +1,7 @@
-"""Counting many things with one addition: a 64-bit word is several narrow counters, its lanes.
+"""Counting many things with one addition: a 64-bit word holds several narrow counters.
 
-A point's *code* has a one in each lane that counts it. It depends on the point's position alone,
-and changes only at a few cuts, so the codes of one pair become the next one's by moving those.
+A point's *code* has a one in each counter that counts it. It depends on the point's position alone,
+and changes only at a few cuts. So moving those cuts turns one pair's codes into the next pair's.
 """
 
 from typing import Any
@@ -24,8 +24,8 @@ def move_cut(codes: np.ndarray, cuts: np.ndarray, index: int, target: int, chang
 
 
 @inline
-def lanes(word: int, first_bit: int, bits: int) -> int:
-    """Some neighbouring lanes of a word, as an index."""
+def counters(word: int, first_bit: int, bits: int) -> int:
+    """Some neighbouring counters of a word, as an index."""
     return (word >> unsigned(first_bit)) & unsigned((1 << bits) - 1)
 
 

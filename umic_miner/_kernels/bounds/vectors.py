@@ -1,8 +1,8 @@
 """Counting for 64 pairs at once, one in each byte of the CPU's vector registers.
 
-All the pairs share one column, which is walked in its order. `walk` has a line of LANES bytes for
-each point: the *labels* of its positions in the other columns. A point lies before a cut of such a
-column if its label is below the cut's *bar*.
+All the pairs share one column, which is walked in its order. `walk` has LANES bytes for each point:
+the *labels* of its positions in the other columns. A point lies before a cut of such a column if
+its label is below the cut's *bar*.
 
 Each innermost loop runs over the lanes and has no branch, so that the compiler vectorises it for
 whatever CPU this is. Numba widens arithmetic to 64 bits; the casts let the compiler narrow it.
@@ -11,9 +11,9 @@ whatever CPU this is. Numba widens arithmetic to 64 bits; the casts let the comp
 import numpy as np
 from numpy import float32, int32, uint8, uint16
 
+from umic_miner._kernels.bounds.few_rows import BLOCK
+from umic_miner._kernels.bounds.many_rows import STRIPS
 from umic_miner._kernels.jit import inline, step, unsigned
-from umic_miner._kernels.lanes.few_rows import BLOCK
-from umic_miner._kernels.lanes.many_rows import STRIPS
 
 LANES = 64
 WIDTH = STRIPS * LANES
@@ -45,7 +45,7 @@ def _close_term(count: uint8) -> float32:
 
 @step
 def gather(labels: np.ndarray, rows: np.ndarray, walk: np.ndarray) -> None:
-    """Put the lines of `labels` in the order of `rows`."""
+    """Copy each row's `labels` into `walk`, in the order of `rows`."""
     for position in range(unsigned(len(rows))):
         source, target = labels[rows[position]], walk[position * unsigned(LANES) :]
         for lane in range(len(source)):
@@ -104,21 +104,21 @@ def terms_in_blocks(
         for lane in range(LANES):
             counts[unsigned((cuts + 1) * LANES + lane)] = last - first
         for row in range(unsigned(cuts + 1)):
-            line = counts[row * unsigned(LANES) :]
+            of_row = counts[row * unsigned(LANES) :]
             for lane in range(LANES):
-                terms[lane] += _close_term(uint8(line[LANES + lane] - line[lane]))
+                terms[lane] += _close_term(uint8(of_row[LANES + lane] - of_row[lane]))
 
 
 @step
 def running_counts(walk: np.ndarray, points: int, bars: np.ndarray, running: np.ndarray) -> None:
     """running[t] = how many of the first t points lie before each of eight cuts, modulo 256."""
     for position in range(unsigned(points)):
-        labels, line = walk[position * unsigned(LANES) :], running[position * unsigned(WIDTH) :]
+        labels, so_far = walk[position * unsigned(LANES) :], running[position * unsigned(WIDTH) :]
         for lane in range(LANES):
             label = labels[lane]
             for cut in range(STRIPS):
                 index = cut * LANES + lane
-                line[WIDTH + index] = line[index] + (label < bars[index])
+                so_far[WIDTH + index] = so_far[index] + (label < bars[index])
 
 
 @inline

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from umic_miner._kernels.lanes import (
+from umic_miner._kernels.bounds import (
     MOST_POINTS,
     RowCuts,
-    fill_lines,
-    line_length,
+    fill_lists,
+    list_length,
     m_log_m,
     new_space,
     quarters,
@@ -16,17 +16,18 @@ from umic_miner._measures import mic
 from umic_miner._measures.context import Context, Pairs, Size, distinct_values
 
 _NANO = 1e-9
-_LONGEST_LINE = 4  # row cuts for each point. They grow with the square of the budget.
+_MOST_CUTS_PER_POINT = 4  # in a column's list of row cuts, which grows with the budget squared
 
 
 def fits(size: Size) -> bool:
-    """Whether the lanes can count a table's points, and its row cuts take little memory."""
-    return size.points <= MOST_POINTS and line_length(size.budget) <= _LONGEST_LINE * size.points
+    """Whether the bounds can count a table's points, and its row cuts take little memory."""
+    has_few_cuts = list_length(size.budget) <= _MOST_CUTS_PER_POINT * size.points
+    return size.points <= MOST_POINTS and has_few_cuts
 
 
 def seconds(size: Size) -> float:
     """The time of a pair that the bounds rule out."""
-    return _NANO * (200 + 3 * size.points + 6 * line_length(size.budget))
+    return _NANO * (200 + 3 * size.points + 6 * list_length(size.budget))
 
 
 def noise_level(size: Size) -> float:
@@ -64,10 +65,10 @@ def _cut_rows(context: Context) -> RowCuts:
     tied = (columns.present == points) & (distinct_values(columns) < points)
     most_gaps = 2 * int(points - columns.present.min())
     shared = min(most_gaps + 1, points - 1, len(tied))
-    lines = np.zeros((shared + tied.sum(), line_length(context.size.budget)), np.uint16)
-    cuts = RowCuts(lines, shared, np.where(tied, shared + tied.cumsum() - 1, 0), context.alpha)
+    lists = np.zeros((shared + tied.sum(), list_length(context.size.budget)), np.uint16)
+    cuts = RowCuts(lists, shared, np.where(tied, shared + tied.cumsum() - 1, 0), context.alpha)
     counting = np.arange(points + 1, dtype=np.uint32)
-    fill_lines(columns, cuts, counting, np.empty_like(counting))
+    fill_lists(columns, cuts, counting, np.empty_like(counting))
     return cuts
 
 

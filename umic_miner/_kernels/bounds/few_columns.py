@@ -1,16 +1,16 @@
 """A closer bound for two or three columns, from the counts of sixteen strips.
 
-A grid's cuts fall in one or two of the strips. The others can be merged around those, which takes
-away most of the bits that they gather by chance.
+A grid's cuts fall in one or two of the strips. The other strips can be merged around those, which
+removes most of the information that they show by chance.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from umic_miner._kernels.bounds.codes import counters
+from umic_miner._kernels.bounds.many_rows import EIGHTHS, SIXTEENTHS, STRIPS, widened
 from umic_miner._kernels.jit import inline, signed, step, unsigned
-from umic_miner._kernels.lanes.codes import lanes
-from umic_miner._kernels.lanes.many_rows import EIGHTHS, SIXTEENTHS, STRIPS, widened
 
 PARTS = 2 * STRIPS
 
@@ -36,8 +36,8 @@ def merged_costs(
         middles = widened(sums[SIXTEENTHS], start, end)
         closes, start = widened(sums[EIGHTHS], start, end), end
         for eighth in range(STRIPS):
-            counts[2 * eighth + 1, row] = lanes(middles[eighth % 2], eighth // 2 * 16, 16)
-            counts[2 * eighth + 2, row] = lanes(closes[eighth % 2], eighth // 2 * 16, 16)
+            counts[2 * eighth + 1, row] = counters(middles[eighth % 2], eighth // 2 * 16, 16)
+            counts[2 * eighth + 2, row] = counters(closes[eighth % 2], eighth // 2 * 16, 16)
     around_one = around_two = np.inf
     for strip in range(PARTS):
         own = _cost(counts[strip], counts[strip + 1], rows, terms)

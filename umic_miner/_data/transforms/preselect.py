@@ -1,7 +1,7 @@
-"""A first look at a series: which cycles, jumps and bends of its trend deserve terms.
+"""A first, small fit of a series, to choose the cycles, jumps and bends that its model is offered.
 
-The survey uses only one or two lags. Many lags would imitate a cycle and hide it, and together with
-a flexible trend they would fit the noise.
+It uses only one or two lags. Many lags would imitate a cycle and hide it, and together with a
+flexible trend they would fit the noise.
 """
 
 from typing import NamedTuple
@@ -32,69 +32,71 @@ _MOST_FOUND_CYCLES = 3
 class Calendar(NamedTuple):
     """The terms that time alone offers."""
 
-    line: NestedTerms
+    trend: NestedTerms
     waves: NestedTerms
     cycles: list[NestedTerms]
     has_opening_hours: bool  # whether the rows cover only a small part of one of the cycles
 
     def on(self, rows: np.ndarray) -> "Calendar":
         cycles = [cycle.on(rows) for cycle in self.cycles]
-        return Calendar(self.line.on(rows), self.waves.on(rows), cycles, self.has_opening_hours)
+        return Calendar(self.trend.on(rows), self.waves.on(rows), cycles, self.has_opening_hours)
 
 
 def calendar_of(timeline: Timeline) -> Calendar:
     """Trends and the choice of cycles follow the time that the rows cover, and not its span."""
     clock = without_breaks(timeline.clock)
     shares = unit_range(clock)
-    line = [shares, shares**2, shares**3]
+    trend = [shares, shares**2, shares**3]
     if not np.array_equal(clock, timeline.clock):  # a trend may go on during the breaks
-        line.insert(1, unit_range(timeline.clock))
+        trend.insert(1, unit_range(timeline.clock))
     waves = min(len(clock) // 7, len(np.unique(np.rint(clock))) - 1, _MOST_WAVES)
     lengths = [length for length in timeline.period.cycles if repeats(timeline.clock, length)]
     return Calendar(
-        NestedTerms(np.array(line), LENIENT),
+        NestedTerms(np.array(trend), LENIENT),
         NestedTerms(cosines(shares, waves), 1.5 * LENIENT),
         [harmonics(timeline.clock, length) for length in lengths],
         any(is_partly_covered(timeline.clock, length) for length in lengths),
     )
 
 
-class Survey(NamedTuple):
+class Preselection(NamedTuple):
     """The part of a calendar that one series needs, and its jumps."""
 
-    line: NestedTerms
+    trend: NestedTerms
     waves: NestedTerms
     others: list[NestedTerms]
 
 
-def survey(
+def preselect(
     values: np.ndarray,
     past: np.ndarray,
     clock: np.ndarray,
     calendar: Calendar,
     levels: np.ndarray | None,
-) -> Survey:
-    """`past` has a line for each lag: the place of each row's predecessor, or -1."""
+) -> Preselection:
+    """The terms for one series. `past` is (lags, rows): the place of each predecessor, or -1."""
     values = values / np.abs(values).max()
-    line, waves, cycles, _ = calendar
+    trend, waves, cycles, _ = calendar
     before = taken(values, past[:2])
     steps = values - before[0]
     lags = NestedTerms(before[: 2 if wanders(steps, taken(steps, past[0]), 3) else 1])
-    seasons = _seasons(values, [lags, line], clock, cycles, levels)
+    seasons = _seasons(values, [lags, trend], clock, cycles, levels)
     steps = steps - (regress(steps, seasons).values if seasons else np.nanmean(steps))
     # Noise about a trend gives steps with a negative autocorrelation. A random walk does not.
-    undone = -np.nansum(steps * taken(steps, past[0])) > 0.2 * np.nansum(steps**2)
-    if not undone and 2 * np.nanvar(steps) < values.var():
+    reverts = -np.nansum(steps * taken(steps, past[0])) > 0.2 * np.nansum(steps**2)
+    if not reverts and 2 * np.nanvar(steps) < values.var():
         # At the usual penalty, most random walks would be given a trend. A walk needs no terms for
         # jumps, since a jump is one large step.
         price = 2.5 * np.log(len(values))
-        return Survey(NestedTerms(line.terms, price), NestedTerms(waves.terms[:8], price), seasons)
-    families = [NestedTerms(before), line, *seasons, waves]
-    fit, jumps = regress_with_jumps(values, families, clock[None], levels=levels)
+        return Preselection(
+            NestedTerms(trend.terms, price), NestedTerms(waves.terms[:8], price), seasons
+        )
+    term_sets = [NestedTerms(before), trend, *seasons, waves]
+    fit, jumps = regress_with_jumps(values, term_sets, clock[None], levels=levels)
     if len(jumps):  # the lagged values have the same jumps, one period later
         later = np.where(past[0] < 0, jumps, jumps[:, past[0]])
         seasons.append(NestedTerms(np.vstack([jumps, later]), LENIENT))
-    return Survey(line, NestedTerms(fit.terms[-1], LENIENT), seasons)
+    return Preselection(trend, NestedTerms(fit.terms[-1], LENIENT), seasons)
 
 
 def wanders(values: np.ndarray, before: np.ndarray, times: float) -> bool:

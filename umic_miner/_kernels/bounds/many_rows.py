@@ -1,8 +1,8 @@
 """Bounds for any number of rows, from walks along the row axis that count a few strips.
 
-A walk counts the points before each of eight cuts of the column axis, in eight lanes of one byte.
+A walk counts the points before each of eight cuts of the column axis, in eight one-byte counters.
 The cuts of the last walk make eight equal strips; those of the others subdivide them. Running
-sums overflow their lanes, but words add modulo 2**64, so a difference is right wherever it fits.
+sums overflow their counters, but words add modulo 2**64, so a difference is right wherever it fits.
 """
 
 import functools
@@ -12,31 +12,31 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
+from umic_miner._kernels.bounds.codes import counters, m_log_m, move_cut
 from umic_miner._kernels.jit import inline, signed, step, unsigned
-from umic_miner._kernels.lanes.codes import lanes, m_log_m, move_cut
 
 STRIPS = 8  # to a walk
 WALKS = 8
 EIGHTHS, SIXTEENTHS = WALKS - 1, WALKS // 2 - 1  # the walks that complete those
-_FULL_LANE = 255
+_FULL_COUNTER = 255
 _PAIR_UNIT = 16  # to a bit
 _EXCESS_UNIT = 1024
 _LONGEST_ROW = 100  # points in the table of excesses
-# Every other eighth leaves five stretches in which the cut between two columns can lie. Each has
-# a share of the points from which its two ends diverge about equally.
+# The cut between two columns lies in one of five stretches, bounded by every other eighth. Each has
+# a centre: a share of the points from which its two ends diverge about equally.
 _CENTRES = (0.05, 0.245, 0.5, 0.755, 0.95)
 
 
 class StripTables(NamedTuple):
     """Both are rounded up, so that no bound falls."""
 
-    terms: np.ndarray  # two lanes -> the sum of their m log m
+    terms: np.ndarray  # two counters -> the sum of their m log m
     excess: np.ndarray  # a row's size, a cut, the row's points before it -> see `_excess`
 
 
 @functools.cache
 def strip_tables() -> StripTables:
-    terms = m_log_m(np.arange(_FULL_LANE + 1))
+    terms = m_log_m(np.arange(_FULL_COUNTER + 1))
     size = np.arange(_LONGEST_ROW + 1)[:, None]
     left = np.minimum(size.T, size)
     excess = np.stack([_excess(terms, size, left, cut) for cut in range(4)], axis=1)
@@ -65,7 +65,7 @@ def _excess(terms: np.ndarray, size: Any, left: Any, cut: int) -> Any:
 
 @inline
 def code_strips(points: int, walk: int, cuts: np.ndarray, codes: np.ndarray) -> None:
-    """Make `codes`, which stand at `cuts`, count the strips of one walk."""
+    """Move `codes`, which now change at `cuts`, so that they count the strips of one walk."""
     for strip in range(STRIPS):
         cut = (strip * WALKS + walk + 1) * points // (STRIPS * WALKS)
         move_cut(codes, cuts, strip, cut, unsigned(1) << unsigned(8 * strip))
@@ -91,12 +91,12 @@ def strips_cost(points: int, strips: int, terms: np.ndarray) -> float:
 def cost_within_rows(
     sums: np.ndarray, walks: int, ends: np.ndarray, tables: StripTables, terms: np.ndarray
 ) -> float:
-    """No more than the entropy of the strips of so many walks, given the rows, times the points."""
+    """A lower bound on the entropy of so many walks' strips given the rows, times the points."""
     cost, cells, start, stride = 0.0, unsigned(0), unsigned(0), WALKS // walks
     for row in range(unsigned(len(ends))):
         end = unsigned(ends[row])
         cost += terms[end - start]
-        if end - start > unsigned(_FULL_LANE):
+        if end - start > unsigned(_FULL_COUNTER):
             cost -= _long_row_terms(sums, stride, signed(start), signed(end), terms)
         else:
             before = (sums[EIGHTHS, end] - sums[EIGHTHS, start]) << unsigned(8)
@@ -111,8 +111,8 @@ def cost_within_rows(
 
 @inline
 def _terms(word: int, pairs: np.ndarray) -> int:
-    low = pairs[lanes(word, 0, 16)] + pairs[lanes(word, 16, 16)]
-    return low + pairs[lanes(word, 32, 16)] + pairs[lanes(word, 48, 16)]
+    low = pairs[counters(word, 0, 16)] + pairs[counters(word, 16, 16)]
+    return low + pairs[counters(word, 32, 16)] + pairs[counters(word, 48, 16)]
 
 
 @step
@@ -124,20 +124,20 @@ def _long_row_terms(
     for walk in range(stride - 1, WALKS, stride):
         even, odd = widened(sums[walk], start, end)
         for bit in range(0, 64, 16):
-            total += terms[lanes(even - even_before, bit, 16)]
-            total += terms[lanes(odd - odd_before, bit, 16)]
+            total += terms[counters(even - even_before, bit, 16)]
+            total += terms[counters(odd - odd_before, bit, 16)]
         even_before, odd_before = even, odd
     return total
 
 
 @inline
 def widened(sums: np.ndarray, start: int, end: int) -> tuple[int, int]:
-    """The counts of a row of any length: those of the even lanes and the odd, in 16 bits each."""
+    """The counts of a row of any length: the even counters and the odd, in 16 bits each."""
     even, odd, alternate = unsigned(0), unsigned(0), unsigned(0x00FF_00FF_00FF_00FF)
     while start < end:
-        word = sums[unsigned(min(start + _FULL_LANE, end))] - sums[unsigned(start)]
+        word = sums[unsigned(min(start + _FULL_COUNTER, end))] - sums[unsigned(start)]
         even, odd = even + (word & alternate), odd + ((word >> unsigned(8)) & alternate)
-        start += _FULL_LANE
+        start += _FULL_COUNTER
     return even, odd
 
 
@@ -145,24 +145,24 @@ def widened(sums: np.ndarray, start: int, end: int) -> tuple[int, int]:
 def two_column_bits(
     eighths: np.ndarray, ends: np.ndarray, excess: np.ndarray, terms: np.ndarray
 ) -> float:
-    """No less than the information of any two columns with these rows, times the points."""
+    """An upper bound on the information of any two columns with these rows, times the points."""
     first = second = third = fourth = start = unsigned(0)
     width = unsigned(_LONGEST_ROW + 1)
     for row in range(unsigned(len(ends))):
         end = unsigned(ends[row])
         size = end - start
         if size < width:
-            word, line = eighths[end] - eighths[start], size * unsigned(4) * width
-            first += excess[line + lanes(word, 0, 8)]
-            second += excess[line + width + lanes(word, 16, 8)]
-            third += excess[line + unsigned(2) * width + lanes(word, 32, 8)]
-            fourth += excess[line + unsigned(3) * width + lanes(word, 48, 8)]
+            word, entry = eighths[end] - eighths[start], size * unsigned(4) * width
+            first += excess[entry + counters(word, 0, 8)]
+            second += excess[entry + width + counters(word, 16, 8)]
+            third += excess[entry + unsigned(2) * width + counters(word, 32, 8)]
+            fourth += excess[entry + unsigned(3) * width + counters(word, 48, 8)]
         else:
             word, _ = widened(eighths, signed(start), signed(end))
-            first += _excess(terms, signed(size), signed(lanes(word, 0, 16)), signed(0))
-            second += _excess(terms, signed(size), signed(lanes(word, 16, 16)), signed(1))
-            third += _excess(terms, signed(size), signed(lanes(word, 32, 16)), signed(2))
-            fourth += _excess(terms, signed(size), signed(lanes(word, 48, 16)), signed(3))
+            first += _excess(terms, signed(size), signed(counters(word, 0, 16)), signed(0))
+            second += _excess(terms, signed(size), signed(counters(word, 16, 16)), signed(1))
+            third += _excess(terms, signed(size), signed(counters(word, 32, 16)), signed(2))
+            fourth += _excess(terms, signed(size), signed(counters(word, 48, 16)), signed(3))
         start = end
     inner = max(_stretch(first, second), _stretch(second, third), _stretch(third, fourth))
     return max(_stretch(unsigned(0), first), inner, _stretch(fourth, unsigned(0))) / _EXCESS_UNIT
@@ -170,5 +170,5 @@ def two_column_bits(
 
 @inline
 def _stretch(opening: int, closing: int) -> int:
-    """The rows that are below a stretch's centre where it opens, or above where it closes."""
-    return signed(lanes(opening, 32, 32) + lanes(closing, 0, 32))
+    """A stretch's bound, from the rows under its centre at its start, or over it at its end."""
+    return signed(counters(opening, 32, 32) + counters(closing, 0, 32))

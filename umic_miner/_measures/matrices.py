@@ -1,4 +1,4 @@
-"""The MINE family, from whole characteristic matrices, for many pairs at once."""
+"""The statistics of MINE, from whole characteristic matrices, for many pairs at once."""
 
 from collections.abc import Iterator
 
@@ -22,7 +22,7 @@ def equi_seconds(size: Size) -> float:
     return mic.short_seconds(size) + 2e-9 * mic.superclumps(size) ** 2
 
 
-def family(context: Context, pairs: Pairs) -> Scores:
+def matrix_scores(context: Context, pairs: Pairs) -> Scores:
     """Everything that the whole matrix gives."""
     names = ("mic", "mas", "mev", "mcn", "tic", "gmic", "mic_e", "tic_e")
     scores = {name: np.full(len(pairs), np.nan) for name in names}
@@ -48,7 +48,7 @@ def summaries(matrices: Matrices, equi_matrices: Matrices) -> Scores:
     }
 
 
-def equi_family(context: Context, pairs: Pairs) -> Scores:
+def equi_matrix_scores(context: Context, pairs: Pairs) -> Scores:
     """What the equicharacteristic matrix gives; it needs far fewer columns per grid."""
     largest, mean = np.empty((2, len(pairs)))
     for chosen, _, matrices in matrices_of(context, pairs, equi_only=True):
