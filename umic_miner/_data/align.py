@@ -7,7 +7,7 @@ import pandas as pd
 from umic_miner._data.frames import as_frame, has_index
 from umic_miner._messages import warn
 
-Tabular = TypeVar("Tabular", pd.DataFrame, pd.Series)
+FrameOrSeries = TypeVar("FrameOrSeries", pd.DataFrame, pd.Series)
 
 
 def aligned_tables(data: object, other: object | None) -> tuple[pd.DataFrame, pd.DataFrame | None]:
@@ -21,8 +21,8 @@ def aligned_tables(data: object, other: object | None) -> tuple[pd.DataFrame, pd
 
 
 def align_rows(
-    first: Tabular, second: Tabular, names: tuple[str, str], *, on_index: bool
-) -> tuple[Tabular, Tabular]:
+    first: FrameOrSeries, second: FrameOrSeries, names: tuple[str, str], *, on_index: bool
+) -> tuple[FrameOrSeries, FrameOrSeries]:
     """The rows of both, matched on the index or else by position."""
     both = " and ".join(names)
     if not on_index:

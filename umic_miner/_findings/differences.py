@@ -39,7 +39,7 @@ BLOCK_RANKS = 2**22
 _Z_STEPS = np.arange(0, 40, 1 / 64)
 
 
-class _Block(NamedTuple):
+class _PairBlock(NamedTuple):
     """The pairs of some columns with some others."""
 
     x: np.ndarray
@@ -120,7 +120,7 @@ def _doubled_ranks(columns: Sequence[Encoded], rows: np.ndarray) -> np.ndarray:
     return ranks
 
 
-def _blocks(ranks: list[np.ndarray], is_target: np.ndarray | None) -> Iterator[_Block]:
+def _blocks(ranks: list[np.ndarray], is_target: np.ndarray | None) -> Iterator[_PairBlock]:
     """Blocks that cover all the pairs, or those of a target and another column."""
     longest = max(group.shape[1] for group in ranks)
     side = max(1, min(math.isqrt(BLOCK_CELLS // len(ranks)), BLOCK_RANKS // longest))
@@ -130,13 +130,13 @@ def _blocks(ranks: list[np.ndarray], is_target: np.ndarray | None) -> Iterator[_
 
     if is_target is None:
         pairs = itertools.combinations_with_replacement(pieces(np.arange(len(ranks[0]))), 2)
-        return itertools.starmap(_Block, pairs)
+        return itertools.starmap(_PairBlock, pairs)
     sides = pieces(np.flatnonzero(is_target)), pieces(np.flatnonzero(~is_target))
-    return itertools.starmap(_Block, itertools.product(*sides))
+    return itertools.starmap(_PairBlock, itertools.product(*sides))
 
 
 def _screen(
-    ranks: list[np.ndarray], block: _Block, min_rows: int
+    ranks: list[np.ndarray], block: _PairBlock, min_rows: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The x and y of a block's measurable pairs, and their z-scores by the normal variance."""
     measured = [_all_correlations(group[block.x], group[block.y], min_rows) for group in ranks]
@@ -227,7 +227,9 @@ def _least_significant_z(counts: np.ndarray, choices: int, max_q: float) -> floa
     return float(_Z_STEPS[least_p * counts.sum() <= max_q * at_least].min(initial=np.inf))
 
 
-def _confirmed(ranks: list[np.ndarray], block: _Block, min_rows: int, least: float) -> pd.DataFrame:
+def _confirmed(
+    ranks: list[np.ndarray], block: _PairBlock, min_rows: int, least: float
+) -> pd.DataFrame:
     """The pairs of a block whose z-score reaches `least` by all three variances."""
     x, y, screened = _screen(ranks, block, min_rows)
     passed = screened >= least
@@ -255,7 +257,7 @@ def _paired_correlations(
     for start in range(0, len(x), step):
         pairs = slice(start, start + step)
         shared = (ranks[x[pairs]] > 0) & (ranks[y[pairs]] > 0)
-        u, v = _Ranked(ranks[x[pairs]], shared), _Ranked(ranks[y[pairs]], shared)
+        u, v = _Reranked(ranks[x[pairs]], shared), _Reranked(ranks[y[pairs]], shared)
         rows = np.maximum(u.rows, 1)
         product = u.scores * v.scores
         spearman = product.sum(axis=1, keepdims=True) / rows
@@ -273,7 +275,7 @@ def _paired_correlations(
     return measured
 
 
-class _Ranked:
+class _Reranked:
     """One column of each of some pairs, ranked again on the pair's shared rows."""
 
     def __init__(self, doubled_ranks: np.ndarray, shared: np.ndarray) -> None:

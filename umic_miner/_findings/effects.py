@@ -29,7 +29,7 @@ _CLEARLY = 2  # standard errors by which both differences must show, for a rever
 _SKEWED = 1.1  # a mean of so many times the median makes effects multiply rather than add
 
 
-class _Outcome(NamedTuple):
+class _Averaged(NamedTuple):
     """What is averaged: the target itself, or whether an event happened."""
 
     values: np.ndarray  # in each row of the table
@@ -38,7 +38,7 @@ class _Outcome(NamedTuple):
     unit: float = 1.0  # of `values`: a power of two that keeps their sums from overflowing
 
 
-class _Groups(NamedTuple):
+class _ValueGroups(NamedTuple):
     codes: np.ndarray  # of each row; -1 if it is in none
     examples: np.ndarray  # for each group, a row of the basis that has its middle value
     values: list[object]
@@ -99,7 +99,7 @@ class Effects:
         )
 
     def _is_extrapolated(
-        self, variable: int, outcome: _Outcome, adjusted: np.ndarray, raw: np.ndarray
+        self, variable: int, outcome: _Averaged, adjusted: np.ndarray, raw: np.ndarray
     ) -> bool:
         """Whether the adjusted means of the quoted groups describe rows that the table lacks."""
         sample = self._known[self._variables.rows]
@@ -142,7 +142,7 @@ class Effects:
             rows=tuple(map(tuple, rows.reshape(shape).tolist())),
         )
 
-    def _three_groups(self, variable: int) -> _Groups:
+    def _three_groups(self, variable: int) -> _ValueGroups:
         """A category's commonest levels, or a number's thirds."""
         column = self._variables.encoded(variable)
         groups = self._groups(column, (1 / 3, 2 / 3), 3, most=3, with_gaps=False)
@@ -159,7 +159,7 @@ class Effects:
         *,
         most: int = MOST_LEVELS - 1,
         with_gaps: bool = True,
-    ) -> _Groups:
+    ) -> _ValueGroups:
         """The rows with each level. A number with over `most_values` is cut at shares of its ranks.
 
         Only the `most` largest groups are kept. The gaps may form one more.
@@ -188,9 +188,9 @@ class Effects:
             numbers[gaps] = len(examples)
             examples.append(gaps[sample].argmax())
             labels, texts = [*labels, None], [*texts, "missing"]
-        return _Groups(numbers, np.array(examples), labels, texts)
+        return _ValueGroups(numbers, np.array(examples), labels, texts)
 
-    def _outcome(self, groups: np.ndarray) -> _Outcome:
+    def _outcome(self, groups: np.ndarray) -> _Averaged:
         """A number itself, or else one event: a level, or an ordered level and those above it.
 
         Of several unordered levels, it is the one whose rate differs most between the `groups`.
@@ -201,7 +201,7 @@ class Effects:
             known = target.values[self._known] / unit
             is_skewed = known.min() >= 0 and known.mean() > _SKEWED * np.median(known)
             multiplies = scale == "log" or (scale == "ranks" and is_skewed)
-            return _Outcome(target.values / unit, None, "log" if multiplies else "identity", unit)
+            return _Averaged(target.values / unit, None, "log" if multiplies else "identity", unit)
 
         values = in_order_of_labels(target)
         levels, firsts, counts = np.unique(
@@ -223,9 +223,9 @@ class Effects:
             excess = table - sizes * table.sum(axis=0) / table.sum()
             event = int((excess**2 / sizes).sum(axis=0).round(9).argmax())
             happened, text = values == levels[event], texts[event]
-        return _Outcome(np.where(self._known, happened, np.nan), text, "logit")
+        return _Averaged(np.where(self._known, happened, np.nan), text, "logit")
 
-    def _in_units(self, means: np.ndarray, outcome: _Outcome) -> tuple[float, ...]:
+    def _in_units(self, means: np.ndarray, outcome: _Averaged) -> tuple[float, ...]:
         """Times are in seconds, and dates in seconds since 1970."""
         target = self._target
         if outcome.event is None:
@@ -240,7 +240,7 @@ class Effects:
         return tuple(text for pair in pairs for text in spelled_apart(self._target, *pair))
 
 
-def _restored(means: np.ndarray, outcome: _Outcome) -> np.ndarray:
+def _restored(means: np.ndarray, outcome: _Averaged) -> np.ndarray:
     """Means on the scale of the encoded target. One beyond float64's range stays at its end."""
     with np.errstate(over="ignore"):
         return np.nan_to_num(means * outcome.unit)

@@ -47,7 +47,7 @@ class ScreenSection(NamedTuple):
 
 
 @dataclass
-class _Draft:
+class _PartialSection:
     """A section that shows its first `shown` entries, and says where the rest are."""
 
     heading: str
@@ -105,7 +105,7 @@ def first_screen(found: "Findings", story: Story | Transcript) -> list[ScreenSec
     return [opening, *(draft.section() for draft in drafts)]
 
 
-def _share_lines(drafts: list[_Draft], room: int) -> None:
+def _share_lines(drafts: list[_PartialSection], room: int) -> None:
     """Give one more entry to the section with the fewest lines for its weight, while any fits."""
     growing = list(drafts)
     while growing:
@@ -163,22 +163,26 @@ def headline(found: "Findings", story: Story) -> str:
     return " ".join(said)
 
 
-def _drivers(explained: Explained, name: Namer) -> _Draft:
+def _drivers(explained: Explained, name: Namer) -> _PartialSection:
     heading = sentences.total_sentence(explained, name)
     if len(explained.drivers) > 1 or explained.controls:
         heading += " Each effect holds the other columns as they are"
     entries = [sentences.driver_sentence(explained, driver, name) for driver in explained.drivers]
     count = len(entries)
-    return _Draft(heading.removesuffix("."), entries, count, "drivers", 8, list(range(count)))
+    return _PartialSection(
+        heading.removesuffix("."), entries, count, "drivers", 8, list(range(count))
+    )
 
 
-def _differences(differences: pd.DataFrame, story: Story, name: Namer) -> _Draft:
+def _differences(differences: pd.DataFrame, story: Story, name: Namer) -> _PartialSection:
     rows = differences.head(_MOST_ENTRIES).itertuples()
     entries = [sentences.difference_sentence(row, story.by, name) for row in rows]
-    return _Draft("Links that differ between groups", entries, len(differences), "differences", 4)
+    return _PartialSection(
+        "Links that differ between groups", entries, len(differences), "differences", 4
+    )
 
 
-def _families(families: pd.DataFrame, name: Namer) -> _Draft:
+def _families(families: pd.DataFrame, name: Namer) -> _PartialSection:
     entries, marks = [], set()
     codes, centres = families["family"].factorize(use_na_sentinel=False)
     for code in range(min(len(centres), _MOST_FAMILIES)):
@@ -199,15 +203,15 @@ def _families(families: pd.DataFrame, name: Namer) -> _Draft:
     heading = ". ".join(
         ["Families of related columns", *(legend[one] for one in legend if one in marks)]
     )
-    return _Draft(heading, entries, len(centres), "families", 3)
+    return _PartialSection(heading, entries, len(centres), "families", 3)
 
 
-def _formulas(story: Story, name: Namer) -> _Draft:
+def _formulas(story: Story, name: Namer) -> _PartialSection:
     entries = [sentences.equation_sentence(one, name) for one in story.equations[:_MOST_ENTRIES]]
-    return _Draft("Formulas", entries, len(story.equations), "formulas", 1.5)
+    return _PartialSection("Formulas", entries, len(story.equations), "formulas", 1.5)
 
 
-def _relationships(story: Story, pairs: int, name: Namer) -> _Draft:
+def _relationships(story: Story, pairs: int, name: Namer) -> _PartialSection:
     records, heading = list(story.relationships), "Relationships worth a look"
     if any(one.drivers for one in story.targets):
         told = {
@@ -221,10 +225,12 @@ def _relationships(story: Story, pairs: int, name: Namer) -> _Draft:
         records, heading = others[:_BESIDE_DRIVERS], "Other columns, one at a time"
     entries = [sentences.relationship_sentence(record, name) for record in records]
     weight = 2 if story.targets else 5
-    return _Draft(heading, entries, pairs, "pairs", weight, [record.rank for record in records])
+    return _PartialSection(
+        heading, entries, pairs, "pairs", weight, [record.rank for record in records]
+    )
 
 
-def _twins(twins: pd.DataFrame, name: Namer) -> _Draft:
+def _twins(twins: pd.DataFrame, name: Namer) -> _PartialSection:
     """A result of version 0.2 has no signs."""
     of_each: dict[Hashable, list[str]] = {}
     for twin in twins.itertuples():
@@ -235,10 +241,10 @@ def _twins(twins: pd.DataFrame, name: Namer) -> _Draft:
     for label in largest:
         most = 2 if len(of_each[label][0]) > _LONGEST_NAME - 10 else 3
         entries.append(f"{name(label)} stands for {joined(of_each[label], most)}.")
-    return _Draft("Twins, folded into one column", entries, len(of_each), "twins", 1)
+    return _PartialSection("Twins, folded into one column", entries, len(of_each), "twins", 1)
 
 
-def _notes(notes: pd.DataFrame) -> _Draft:
+def _notes(notes: pd.DataFrame) -> _PartialSection:
     """The notes, the most urgent first. Those of one kind on several columns are merged."""
     notes = notes[~notes["kind"].isin(_UNSHOWN_NOTES)]
     entries: list[tuple[int, str]] = []
@@ -252,4 +258,4 @@ def _notes(notes: pd.DataFrame) -> _Draft:
                 message += f" Likewise {joined([repr(label) for label in others], 3)}."
             entries.append((urgency, message))
     messages = [message for _, message in sorted(entries, key=lambda entry: entry[0])]
-    return _Draft("Notes", messages[:_MOST_ENTRIES], len(messages), "notes", 2.5)
+    return _PartialSection("Notes", messages[:_MOST_ENTRIES], len(messages), "notes", 2.5)

@@ -18,7 +18,7 @@ _YES = {"1", "true", "t", "yes", "y"}
 _FEWEST_QUOTED = 10  # rows of a group whose median is quoted
 
 
-class _Side(NamedTuple):
+class _PairedColumn(NamedTuple):
     """One column of a pair, on the rows that the two share."""
 
     label: Hashable
@@ -104,7 +104,7 @@ def _given_of(row: Mapping[str, Any]) -> tuple[Hashable, ...]:
 
 def _sides(
     row: Mapping[str, Any], scored: tuple[Encoded, Encoded], raw: tuple[Encoded, Encoded]
-) -> list[_Side]:
+) -> list[_PairedColumn]:
     shared, sides = shared_rows(*scored), []
     for label, whole, original in zip((row["x"], row["y"]), scored, raw, strict=True):
         column = _with_levels_in_order(whole).take(shared)
@@ -115,7 +115,7 @@ def _sides(
         levels = len(values) if column.kind == "nominal" else 0
         count = pd.Series(original.values).nunique()
         high_value = _high_value(original) if count == 2 and not levels else None
-        sides.append(_Side(label, column, levels, count, high_value))
+        sides.append(_PairedColumn(label, column, levels, count, high_value))
     return sides
 
 
@@ -133,7 +133,7 @@ def _high_value(column: Encoded) -> str:
     return as_text(column.in_data_units(values))[1]
 
 
-def _response_is_first(row: Mapping[str, Any], first: _Side, second: _Side) -> bool:
+def _response_is_first(row: Mapping[str, Any], first: _PairedColumn, second: _PairedColumn) -> bool:
     """Which column reads best as the sentence's subject: the first of these rules that applies."""
     if first.levels and second.levels:
         return first.levels < second.levels
@@ -151,7 +151,7 @@ def _response_is_first(row: Mapping[str, Any], first: _Side, second: _Side) -> b
 
 
 def _with_curve(
-    record: Relationship, response: _Side, driver: _Side, pattern: str | None
+    record: Relationship, response: _PairedColumn, driver: _PairedColumn, pattern: str | None
 ) -> Relationship:
     """The record of two ordered columns. An adjusted flag counts as one, and gets a `Leaning`."""
     if response.high_value is not None or driver.high_value is not None:
@@ -181,7 +181,7 @@ def _with_curve(
 
 
 def _with_groups(
-    record: Relationship, response: _Side, driver: _Side, *, is_adjusted: bool
+    record: Relationship, response: _PairedColumn, driver: _PairedColumn, *, is_adjusted: bool
 ) -> Relationship:
     """The record of a pair with a category or a flag: as rates, or else as medians."""
     if response.levels == 2 or (response.levels and driver.levels):
@@ -192,7 +192,7 @@ def _with_groups(
 
 
 def _contrast(
-    measured: _Side, category: _Side, strength: float, *, has_units: bool
+    measured: _PairedColumn, category: _PairedColumn, strength: float, *, has_units: bool
 ) -> Contrast | None:
     """The levels in which a number is lowest and highest. None if it hardly shifts between them."""
     values, levels = pd.Series(measured.column.values), category.column.values
@@ -221,7 +221,7 @@ def _contrast(
     return Contrast(lowest, highest, None, measured.high_value)
 
 
-def _rate(response: _Side, driver: _Side) -> Rate | None:
+def _rate(response: _PairedColumn, driver: _PairedColumn) -> Rate | None:
     """The level of the response and the condition on the driver that go together most clearly."""
     points, outcomes = len(driver.column.values), response.column.values.astype(np.intp)
     totals, present = np.bincount(outcomes), np.unique(outcomes)
@@ -267,7 +267,7 @@ def _rate(response: _Side, driver: _Side) -> Rate | None:
     )
 
 
-def _threshold(driver: _Side, below: float, above: float) -> str:
+def _threshold(driver: _PairedColumn, below: float, above: float) -> str:
     """A short number that is over `below` and at most `above`, so that it splits the rows alike."""
     if driver.column.kind != "number" or driver.column.origin:
         return driver.spell(below, above)[1]

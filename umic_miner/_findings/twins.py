@@ -115,23 +115,23 @@ def _are_rescaled(x: np.ndarray, y: np.ndarray, sign: int) -> tuple[bool, bool]:
     return bool(is_telling and (xs == ys).all()), False
 
 
-class _Scale(NamedTuple):
+class _RoundedValues(NamedTuple):
     values: np.ndarray
     rounding: np.ndarray | float  # how far from its true value each may be
 
 
-def _scales(values: np.ndarray) -> Iterable[_Scale]:
+def _scales(values: np.ndarray) -> Iterable[_RoundedValues]:
     """A column as it is, and on a log scale if it is positive."""
     distinct = np.unique(values)
     # The step between a flag's two values, or a few grades, is no rounding.
     half_step = np.diff(distinct).min() / 2 if len(distinct) > 4 else 0.0
-    yield _Scale(values, half_step)
+    yield _RoundedValues(values, half_step)
     if distinct[0] > 0:
-        yield _Scale(np.log(values), np.minimum(half_step / values, 0.1))
+        yield _RoundedValues(np.log(values), np.minimum(half_step / values, 0.1))
 
 
 def _misses_of_line(
-    x: _Scale, y: _Scale, fitted: np.ndarray, sign: int
+    x: _RoundedValues, y: _RoundedValues, fitted: np.ndarray, sign: int
 ) -> tuple[np.ndarray, np.ndarray | float, float]:
     """How far each y is from a line in x, how far rounding could take it, and y's spread."""
     (x_values, x_unit), (y_values, y_unit) = (_near_one(one.values) for one in (x, y))

@@ -122,7 +122,7 @@ def screen_for(points: int, budget: int, floor: float) -> tiles.Screen | None:
     return tiles.Screen(blocks, strips, rooms, np.tile(strays, (searches, 1)), bands)
 
 
-class _Choice(NamedTuple):
+class _BoundChoice(NamedTuple):
     """A bound on a search's grids of three or more columns."""
 
     block: int
@@ -131,18 +131,18 @@ class _Choice(NamedTuple):
     spare: float  # the bits that noise should leave of its room
 
 
-def _choices(points: int, bar: float, rows: int, columns: int) -> list[_Choice]:
+def _choices(points: int, bar: float, rows: int, columns: int) -> list[_BoundChoice]:
     """Eighths, sixteenths and blocks: the quickest first."""
     choices, chance = [], _CHANCE * (rows - 1)
     for strips in (STRIPS, 2 * STRIPS):
         rooms = _rooms(bar, -(-points // strips), rows, columns)
         spare = rooms[rows] - chance * (strips - 1) - _ROUGH_LOSS * points
-        choices.append(_Choice(0, strips, rooms - ROUGH_ERROR * points, spare))
+        choices.append(_BoundChoice(0, strips, rooms - ROUGH_ERROR * points, spare))
     # Shorter blocks leave less for a grid's cuts to find, but each gathers bits by chance.
     best = math.sqrt(chance * points / (columns - 1))
     block = min(max(round(best / STRIDE), 1), FULL // STRIDE) * STRIDE
     rooms = _rooms(bar, block, rows, columns) - CLOSE_ERROR * points
-    return [*choices, _Choice(block, 0, rooms, rooms[rows] - chance * (points / block - 1))]
+    return [*choices, _BoundChoice(block, 0, rooms, rooms[rows] - chance * (points / block - 1))]
 
 
 def _rooms(bar: float, size: int, rows: int, columns: int) -> np.ndarray:

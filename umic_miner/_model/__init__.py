@@ -4,7 +4,7 @@ Arrays of features have the shape (features, rows).
 """
 
 from umic_miner._model.basis import MOST_LEVELS, Basis
-from umic_miner._model.drivers import FOLDS, SELECTIONS, Scale, TargetModel, explain_target
+from umic_miner._model.drivers import FOLDS, SELECTIONS, TargetModel, TargetScale, explain_target
 from umic_miner._model.effects import adjusted_means, share_from_others
 from umic_miner._model.network import best_of_all, search_order, with_hidden_candidates
 from umic_miner._model.partial import (
@@ -39,8 +39,8 @@ __all__ = [
     "Link",
     "Predictors",
     "Remainders",
-    "Scale",
     "TargetModel",
+    "TargetScale",
     "TileBest",
     "adjusted_means",
     "best_of_all",

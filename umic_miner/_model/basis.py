@@ -21,7 +21,7 @@ _MOST_DISCRETE_VALUES = 6  # a number with more is cut into quarters for a table
 _QUARTERS = 4
 
 
-class _Column(NamedTuple):
+class _PresentValues(NamedTuple):
     """One column on the rows where it is present."""
 
     features: np.ndarray  # (features, rows)
@@ -106,10 +106,10 @@ class Basis:
         return cells
 
 
-def _column_of(values: np.ndarray, nominal: bool) -> _Column:
+def _column_of(values: np.ndarray, nominal: bool) -> _PresentValues:
     _, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
     if len(counts) < 2:  # as a column may be in a sample of the rows
-        return _Column(np.zeros((1, len(values))), np.ones(1), codes, True, 0.0)
+        return _PresentValues(np.zeros((1, len(values))), np.ones(1), codes, True, 0.0)
     if nominal and len(counts) > 2:
         return _category(codes, counts)
     if len(counts) == len(values):
@@ -120,10 +120,10 @@ def _column_of(values: np.ndarray, nominal: bool) -> _Column:
     quarters = (mid_ranks(counts) * _QUARTERS / len(values)).astype(np.int64)
     weights = np.eye(len(table))[0]
     levels = codes if is_discrete else quarters[codes]
-    return _Column(table[:, codes], weights, levels, is_discrete, entropy(counts))
+    return _PresentValues(table[:, codes], weights, levels, is_discrete, entropy(counts))
 
 
-def _category(codes: np.ndarray, counts: np.ndarray) -> _Column:
+def _category(codes: np.ndarray, counts: np.ndarray) -> _PresentValues:
     commonest = np.argsort(-counts, kind="stable")
     own = int(np.clip(np.sum(counts >= _FEWEST_ROWS_OF_A_LEVEL), 1, MOST_LEVELS - 1))
     codes = np.minimum(commonest.argsort(), own)[codes]
@@ -132,7 +132,9 @@ def _category(codes: np.ndarray, counts: np.ndarray) -> _Column:
     variances, axes = np.linalg.eigh(np.diag(shares) - np.outer(shares, shares))
     variances, axes = variances[:0:-1], axes[:, :0:-1]  # the least is 0: the indicators sum to 1
     table = ((axes - shares @ axes) / np.sqrt(variances)).T
-    return _Column(table[:, codes], variances / variances.sum(), codes, True, entropy(counts))
+    return _PresentValues(
+        table[:, codes], variances / variances.sum(), codes, True, entropy(counts)
+    )
 
 
 def _number_features(counts: np.ndarray) -> np.ndarray:

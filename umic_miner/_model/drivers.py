@@ -12,7 +12,7 @@ from umic_miner._model.regression import fit, mean_of
 from umic_miner._model.stepwise import Response, Stepwise, features_of
 from umic_miner._model.terms import Feature, Predictors, Term
 
-Scale = Literal["raw", "log", "ranks", "flag", "levels"]
+TargetScale = Literal["raw", "log", "ranks", "flag", "levels"]
 
 FOLDS = 5
 SELECTIONS = FOLDS + 1
@@ -37,7 +37,7 @@ class Entry(NamedTuple):
 @dataclass(frozen=True)
 class TargetModel:
     target: int
-    scale: Scale
+    scale: TargetScale
     entries: list[Entry]
     features: list[Feature]  # with those of the fixed columns
 
@@ -97,7 +97,7 @@ def explain_target(
     return TargetModel(target, scale, entries, list(dict.fromkeys([*always, *features])))
 
 
-def _responses(basis: Basis, target: int, has_units: bool) -> dict[Scale, Response]:
+def _responses(basis: Basis, target: int, has_units: bool) -> dict[TargetScale, Response]:
     """The target on each scale that it may have. The first is the safest to start from."""
     own, known = basis.of(target).astype(float), basis.present[target]
     if basis.nominal[target]:
@@ -107,8 +107,8 @@ def _responses(basis: Basis, target: int, has_units: bool) -> dict[Scale, Respon
     values = basis.values[target][known]
     if len(np.unique(values)) == 2:
         return {"flag": Response(1.0 * (own > 0), "logit")}
-    responses: dict[Scale, Response] = {"ranks": Response(own[:1], "identity", may_bend=True)}
-    scaled: dict[Scale, np.ndarray] = {"raw": values / np.abs(values).max()}
+    responses: dict[TargetScale, Response] = {"ranks": Response(own[:1], "identity", may_bend=True)}
+    scaled: dict[TargetScale, np.ndarray] = {"raw": values / np.abs(values).max()}
     low, high = np.quantile(values, [0.05, 0.95])
     if values.min() > 0 and high > _LEAST_RATIO * low and not basis.discrete[target]:
         scaled["log"] = np.log(values)
@@ -125,8 +125,8 @@ def _responses(basis: Basis, target: int, has_units: bool) -> dict[Scale, Respon
 
 def _misfit(
     predictors: Predictors,
-    responses: dict[Scale, Response],
-    scale: Scale,
+    responses: dict[TargetScale, Response],
+    scale: TargetScale,
     always: list[Feature],
     terms: Sequence[Term],
     rows: np.ndarray,

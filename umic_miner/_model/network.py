@@ -49,7 +49,7 @@ def search_order(
     A candidate that is not a key, such as a column's past, precedes them all. `advance` is called
     for each column of the first sweep, which takes most of the time.
     """
-    search = _Search({y: Savings(basis, y, among, fixed) for y, among in candidates.items()})
+    search = _OrderSearch({y: Savings(basis, y, among, fixed) for y, among in candidates.items()})
     unsettled = set(candidates)
     for sweep in range(_MOST_SWEEPS):
         for column in candidates:
@@ -61,7 +61,7 @@ def search_order(
     return search.order, {y: search.choice(y) for y in candidates}
 
 
-class _Search:
+class _OrderSearch:
     """An order of columns. The candidates that precede a column are a bit mask of their places."""
 
     def __init__(self, savings: Mapping[int, Savings]) -> None:

@@ -11,9 +11,9 @@ from umic_miner._views.points import Overlay, Points, winning_grids
 class Style(NamedTuple):
     """What was asked of a picture."""
 
-    suited: (
-        bool  # to the pair's types, with grids only where that is a scatter; or else every point
-    )
+    # Whether to suit the picture to the pair's types, with grids only where it is a scatter.
+    # Otherwise every point is drawn.
+    suited: bool
     grids: Sequence[str]  # by their measures
     ranks: Ranks
     alpha: float

@@ -23,7 +23,7 @@ def leaf_order(distances: np.ndarray) -> list[int]:
 
 
 def profile_distances(profiles: np.ndarray) -> np.ndarray:
-    """The Euclidean distance between every two lines of a matrix."""
+    """The Euclidean distance between every two rows of a matrix."""
     products = profiles @ profiles.T
     squares = np.diag(products)
     return np.sqrt(np.maximum(squares[:, None] + squares - 2 * products, 0))

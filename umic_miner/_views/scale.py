@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from umic_miner._counts import mid_ranks
 from umic_miner._data import Encoded, as_text
 
 Units = Literal["number", "date", "level", "share"]
@@ -74,7 +75,7 @@ class Scale:
     @functools.cached_property
     def ranks(self) -> np.ndarray:
         """The average rank of each distinct value."""
-        return self.counts.cumsum() - (self.counts - 1) / 2
+        return mid_ranks(self.counts) + 0.5
 
     @property
     def can_rank(self) -> bool:
@@ -85,7 +86,7 @@ class Scale:
         """Whether a few extreme values would squeeze half of the others together."""
         if not self.can_rank or len(self.steps) <= _FEW_VALUES:
             return False
-        # One very common value, such as zero, does not make a crowd; nor does a long table.
+        # Ties are capped, so that a very common value, such as zero, is not taken for crowding.
         most_ties = min(np.partition(self.counts, -2)[-2], _MOST_TIES)
         places = np.repeat(self.steps, self.counts.clip(max=most_ties))
         half = len(places) // 2

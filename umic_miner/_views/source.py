@@ -46,8 +46,8 @@ class ScannedTables:
         with _quietly():
             scored = as_scored(data, ranked.table) if ranked.has_findings else data
             self.frame, second = aligned_tables(scored, other)
-            self._xs = _Columns(self.frame, "data")
-            self._ys = self._xs if second is None else _Columns(second, "other")
+            self._xs = _ColumnCache(self.frame, "data")
+            self._ys = self._xs if second is None else _ColumnCache(second, "other")
             self._groups = self._find_groups() if ranked.grouped else {}
             self._transform = recorded_transform(self.frame, ranked.options)
         self._warned = False
@@ -218,7 +218,7 @@ def _cautions(record: records.Relationship, points: Points) -> Iterator[str]:
         yield f"Higher {record.driver} means {detail.value}."
 
 
-class _Columns:
+class _ColumnCache:
     """One table's columns, each read and sorted once while memory allows."""
 
     def __init__(self, frame: pd.DataFrame, argument: str) -> None:

@@ -13,7 +13,7 @@ from umic_miner._engine import tuning
 from umic_miner._engine.ranking import Rows, concatenated, ranked
 
 # Some rows, at least one, and their group.
-Block = tuple[int, Rows]
+NumberedRows = tuple[int, Rows]
 
 
 class Place(NamedTuple):
@@ -31,11 +31,14 @@ def first_rank(group: int, start: Place | None) -> int:
 
 
 def merged_runs(
-    runs: Iterable[Iterable[Block]], rank_by: str, top_k: int | None, start: Place | None = None
-) -> Iterator[Block]:
+    runs: Iterable[Iterable[NumberedRows]],
+    rank_by: str,
+    top_k: int | None,
+    start: Place | None = None,
+) -> Iterator[NumberedRows]:
     """The rows of all the runs by group and rank, which is the order within each run."""
 
-    def order(block: Block) -> tuple[int, float, int]:
+    def order(block: NumberedRows) -> tuple[int, float, int]:
         group, rows = block
         key, number = _first_row(rows, rank_by)
         return group, -key, number
@@ -52,7 +55,7 @@ def merged_runs(
                 break
 
 
-def _from(start: Place, run: Iterator[Block], rank_by: str) -> Iterator[Block]:
+def _from(start: Place, run: Iterator[NumberedRows], rank_by: str) -> Iterator[NumberedRows]:
     """A run without its rows before `start`."""
     for group, rows in run:
         if group == start.group:

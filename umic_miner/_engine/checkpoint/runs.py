@@ -10,7 +10,7 @@ import numpy as np
 
 from umic_miner._engine import tuning
 from umic_miner._engine.checkpoint.coverage import Coverage
-from umic_miner._engine.checkpoint.merge import Block
+from umic_miner._engine.checkpoint.merge import NumberedRows
 from umic_miner._engine.checkpoint.records import read_records, write_records
 from umic_miner._engine.ranking import Rows, Tally
 
@@ -28,7 +28,9 @@ def row_bytes(names: Sequence[str]) -> int:
     return 8 + 4 + 8 * len(names)
 
 
-def write_run(stream: BinaryIO, run: Run, blocks: Iterable[Block], names: Sequence[str]) -> None:
+def write_run(
+    stream: BinaryIO, run: Run, blocks: Iterable[NumberedRows], names: Sequence[str]
+) -> None:
     header = {
         "scan": run.scan,
         "covered": run.covered.ranges,
@@ -56,7 +58,7 @@ def check_run(file: Path) -> Run:
     return Run(file, header["scan"], Coverage(header["covered"]), Tally(*counts))
 
 
-def read_blocks(run: Run, names: Sequence[str]) -> Iterator[Block]:
+def read_blocks(run: Run, names: Sequence[str]) -> Iterator[NumberedRows]:
     for record in read_records(run.file)[1]:
         count = (len(record) - 8) // row_bytes(names)
         integers = np.frombuffer(record, "<i8", 1 + count)

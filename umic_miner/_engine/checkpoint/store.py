@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from umic_miner._engine import tuning
 from umic_miner._engine.checkpoint.coverage import Coverage, union
 from umic_miner._engine.checkpoint.folder import Folder
-from umic_miner._engine.checkpoint.merge import Block, Place, merged_runs
+from umic_miner._engine.checkpoint.merge import NumberedRows, Place, merged_runs
 from umic_miner._engine.checkpoint.runs import Run, read_blocks, write_run
 from umic_miner._engine.plan import Plan
 from umic_miner._engine.ranking import Tally, ranked_together
@@ -35,7 +35,7 @@ class Store:
     def tally(self) -> Tally:
         return _total(run.tally for run in self.runs)
 
-    def blocks(self, start: Place | None = None) -> Iterator[Block]:
+    def blocks(self, start: Place | None = None) -> Iterator[NumberedRows]:
         """Every row, or those from `start` on, by group and rank."""
         return self._merged(self.runs, start)
 
@@ -70,11 +70,11 @@ class Store:
             self.runs.remove(run)
             run.file.unlink()
 
-    def _merged(self, runs: Iterable[Run], start: Place | None = None) -> Iterator[Block]:
+    def _merged(self, runs: Iterable[Run], start: Place | None = None) -> Iterator[NumberedRows]:
         sources = [read_blocks(run, self._plan.score_names) for run in runs]
         return merged_runs(sources, self._plan.rank_by, self._plan.top_k, start)
 
-    def _write(self, covered: Coverage, tally: Tally, blocks: Iterable[Block]) -> None:
+    def _write(self, covered: Coverage, tally: Tally, blocks: Iterable[NumberedRows]) -> None:
         run = Run(self.folder.file("run"), self.scan, covered, tally)
         with self.folder.writing(run.file) as stream:
             write_run(stream, run, blocks, self._plan.score_names)
@@ -88,7 +88,7 @@ def _total(tallies: Iterable[Tally]) -> Tally:
     return total
 
 
-def _unless(abandon: threading.Event, blocks: Iterable[Block]) -> Iterator[Block]:
+def _unless(abandon: threading.Event, blocks: Iterable[NumberedRows]) -> Iterator[NumberedRows]:
     for block in blocks:
         if abandon.is_set():
             raise InterruptedError

@@ -25,7 +25,7 @@ from umic_miner._findings.artefacts.marks import (
     LARGEST_SHARE,
     MOST_SPIKES,
     SPIKE_HEIGHT,
-    Mark,
+    ColumnMark,
     find_marks,
 )
 from umic_miner._messages import listing
@@ -94,7 +94,7 @@ def find_artefacts(columns: Sequence[Encoded]) -> list[Artefact]:
     return found + [one for group in _groups(coarse) for one in _rounded(group)]
 
 
-def _groups(marks: list[Mark]) -> Iterator[list[Mark]]:
+def _groups(marks: list[ColumnMark]) -> Iterator[list[ColumnMark]]:
     """Sets of marks that cover the same rows, more than chance would have them."""
     if len(marks) < FEWEST_COLUMNS:
         return
@@ -131,10 +131,10 @@ def _groups(marks: list[Mark]) -> Iterator[list[Mark]]:
             yield [marks[at] for at in members]
 
 
-def _are_originals(group: list[Mark]) -> list[bool]:
+def _are_originals(group: list[ColumnMark]) -> list[bool]:
     """For each mark, whether its column is not a partial copy of one of the first few."""
 
-    def copies(mark: Mark, other: Mark) -> bool:
+    def copies(mark: ColumnMark, other: ColumnMark) -> bool:
         known = ~(mark.rows | np.isnan(mark.values) | np.isnan(other.values))
         equal = mark.values[known & (mark.values == other.values)]
         return len(equal) > COPIED * known.sum() and len(np.unique(equal)) >= FEWEST_VALUES
@@ -145,7 +145,7 @@ def _are_originals(group: list[Mark]) -> list[bool]:
     ]
 
 
-def _marked_rows(group: list[Mark]) -> np.ndarray:
+def _marked_rows(group: list[ColumnMark]) -> np.ndarray:
     """The rows that are marked in nearly all the columns that have a value there."""
     votes = np.sum([mark.rows for mark in group], axis=0)
     known = np.sum([~np.isnan(mark.values) for mark in group], axis=0)
@@ -153,20 +153,20 @@ def _marked_rows(group: list[Mark]) -> np.ndarray:
 
 
 def _artefact(
-    kind: Literal["filled", "outage", "rounded"], group: list[Mark], written: str = ""
+    kind: Literal["filled", "outage", "rounded"], group: list[ColumnMark], written: str = ""
 ) -> Iterator[Artefact]:
     if len(group) >= FEWEST_COLUMNS and len(rows := _marked_rows(group)) >= FEWEST_ROWS:
         yield Artefact(kind, tuple(mark.column for mark in group), rows, written)
 
 
-def _share_inside(mark: Mark, rows: np.ndarray) -> float:
+def _share_inside(mark: ColumnMark, rows: np.ndarray) -> float:
     """The share of a column's marks that are in these rows, apart from those expected by chance."""
     inside = mark.rows[rows].sum()
     by_chance = mark.chance * ((~np.isnan(mark.values)).sum() - inside)
     return inside / max(mark.rows.sum() - by_chance, inside, 1)
 
 
-def _record_counts(group: list[Mark], rows: np.ndarray) -> np.ndarray:
+def _record_counts(group: list[ColumnMark], rows: np.ndarray) -> np.ndarray:
     """How often each combination of the first few columns' values occurs, the commonest first."""
     values = np.array([mark.values[rows] for mark in group[:COMPARED]])
     codes = np.zeros(len(rows), dtype=np.int64)
@@ -176,7 +176,7 @@ def _record_counts(group: list[Mark], rows: np.ndarray) -> np.ndarray:
     return np.sort(np.bincount(codes))[::-1]
 
 
-def _rounded(group: list[Mark]) -> Iterator[Artefact]:
+def _rounded(group: list[ColumnMark]) -> Iterator[Artefact]:
     rows = _marked_rows(group)
     if len(rows) < FEWEST_ROWS:
         return
@@ -193,7 +193,7 @@ def _rounded(group: list[Mark]) -> Iterator[Artefact]:
         yield from _artefact("rounded", group)
 
 
-def _outage_or_filled(group: list[Mark]) -> Iterator[Artefact]:
+def _outage_or_filled(group: list[ColumnMark]) -> Iterator[Artefact]:
     rows = _marked_rows(group)
     group = [mark for mark in group if _share_inside(mark, rows) >= MOSTLY]
     if len(group) < FEWEST_COLUMNS:
@@ -219,14 +219,14 @@ def _outage_or_filled(group: list[Mark]) -> Iterator[Artefact]:
         yield from _artefact("outage", same, f"{value:.12g}")
 
 
-def _centres(mark: Mark, rows: np.ndarray) -> tuple[float, float]:
+def _centres(mark: ColumnMark, rows: np.ndarray) -> tuple[float, float]:
     """How many standard deviations a spike is from the mean, and the median, of the other rows."""
     others = np.delete(mark.values, rows)
     others = np.sort(others[~np.isnan(others)]) - mark.spike
     return abs(others.mean()) / others.std(), abs(np.median(others)) / others.std()
 
 
-def _unrelated(group: list[Mark]) -> bool:
+def _unrelated(group: list[ColumnMark]) -> bool:
     """Whether the columns' ranks hardly correlate outside their marks, each with the next."""
     correlations = []
     for first, second in pairwise(group):

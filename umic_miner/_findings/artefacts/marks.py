@@ -37,7 +37,7 @@ COARSE_EVIDENCE = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Mark:
+class ColumnMark:
     """The suspect rows of one column."""
 
     column: int
@@ -48,10 +48,10 @@ class Mark:
     chance: float = 0.0  # the share of untouched rows that would be marked
 
 
-def find_marks(columns: Sequence[Encoded]) -> tuple[list[Mark], list[Mark]]:
+def find_marks(columns: Sequence[Encoded]) -> tuple[list[ColumnMark], list[ColumnMark]]:
     """The spikes and the coarse grids of all columns."""
-    spikes: list[Mark] = []
-    coarse: list[Mark] = []
+    spikes: list[ColumnMark] = []
+    coarse: list[ColumnMark] = []
     for position, column in enumerate(columns):
         if column.kind == "number" and not column.origin:
             values = column.values
@@ -69,7 +69,7 @@ def _are_counts(distinct: np.ndarray) -> bool:
 
 def _spikes(
     position: int, values: np.ndarray, distinct: np.ndarray, counts: np.ndarray
-) -> Iterator[Mark]:
+) -> Iterator[ColumnMark]:
     """The marks of a column's commonest spikes. `counts` are those of its `distinct` values."""
     frequent = (counts >= FEWEST_ROWS) & (counts <= LARGEST_SHARE * counts.sum())
     if not frequent.any():
@@ -96,12 +96,12 @@ def _spikes(
         is_near = distances[0] < NEAR_VALUES * distances[len(distances) // 2]
         plausible = is_near and (at_end or spike != 0)
         chance = neighbours[at] / counts.sum()
-        yield Mark(position, values, values == spike, spike, plausible, chance)
+        yield ColumnMark(position, values, values == spike, spike, plausible, chance)
 
 
 def _coarse(
     position: int, values: np.ndarray, distinct: np.ndarray, counts: np.ndarray
-) -> Iterator[Mark]:
+) -> Iterator[ColumnMark]:
     """The rows on the grid (..., 0.5, 1, 5, 10, ...) that is fullest beyond chance."""
     if len(distinct) < FEWEST_VALUES:
         return
@@ -133,4 +133,4 @@ def _coarse(
     marked = grids >= possible[evidence.argmax()]
     if marked.sum() <= MOST_DISTINCT * counts[marked].sum():
         rows = np.isin(values, distinct[marked]) | at_zero
-        yield Mark(position, values, rows, chance=chances[evidence.argmax()])
+        yield ColumnMark(position, values, rows, chance=chances[evidence.argmax()])

@@ -25,7 +25,7 @@ _DEEP_INDENT = 6
 Line = tuple[int, str]
 
 
-class _Shape:
+class _LineShape:
     """What the lines of a table look like, from the first that are not marked."""
 
     def __init__(self, sample: list[str], separator: str | None) -> None:
@@ -74,7 +74,7 @@ class _Shape:
 class Comments:
     """The comments of a text file. The separator is found with them, from the other lines."""
 
-    shape: _Shape
+    shape: _LineShape
     # How many lines precede the first that is not marked, and those of them that are rows.
     lines_above: int
     rows_above: list[Record]
@@ -105,13 +105,13 @@ def find_comments(lines: Iterator[str], above: int, options: Options) -> Comment
     if options.comment:
         return _named_comments(lines, above, options.comment, options)
     if options.comment == "" or options.skip_rows is not None:
-        return Comments(_Shape(sample_of(lines), options.separator), above, [], (), None)
+        return Comments(_LineShape(sample_of(lines), options.separator), above, [], (), None)
     opening, start, rest = _marked_opening(lines, above, USUAL_MARKERS)
     sample = sample_of(rest)
     if not sample:  # Every line starts alike, so that marks nothing.
-        shape = _Shape(sample_of(line for _, line in opening), options.separator)
+        shape = _LineShape(sample_of(line for _, line in opening), options.separator)
         return Comments(shape, above, [], (), None)
-    shape = _Shape(sample, options.separator)
+    shape = _LineShape(sample, options.separator)
     rows = _rows_among(opening, shape)
     if rows and _marker_stands_apart(rows[0][1], shape, len(rows) < len(opening)):
         is_header = _may_be_header(shape.fields(rows[0][1]), options)
@@ -126,7 +126,7 @@ def find_comments(lines: Iterator[str], above: int, options: Options) -> Comment
 def _named_comments(lines: Iterator[str], above: int, marker: str, options: Options) -> Comments:
     """All marked lines are left out, but for the header of a table that has no other."""
     opening, start, rest = _marked_opening(lines, above, (marker,))
-    shape = _Shape(
+    shape = _LineShape(
         sample_of(line for line in rest if not line.startswith(marker)), options.separator
     )
     names = []
@@ -154,7 +154,7 @@ def _marked_opening(
     return opening, number, lines
 
 
-def _rows_among(opening: list[Line], shape: _Shape) -> list[Line]:
+def _rows_among(opening: list[Line], shape: _LineShape) -> list[Line]:
     """The marked lines that belong to the table: its header, and any rows that follow that."""
     if not opening:
         return []
@@ -168,7 +168,7 @@ def _rows_among(opening: list[Line], shape: _Shape) -> list[Line]:
     return _last_that_fit(opening, shape)
 
 
-def _last_that_fit(lines: list[Line], shape: _Shape) -> list[Line]:
+def _last_that_fit(lines: list[Line], shape: _LineShape) -> list[Line]:
     """The last run of lines that have the table's fields. Rules of dashes are passed over."""
     worded = (line for line in reversed(lines) if any(map(str.isalnum, line[1])))
     run = list(itertools.takewhile(lambda line: shape.fits(line[1]), worded))[::-1]
@@ -179,7 +179,7 @@ def _last_that_fit(lines: list[Line], shape: _Shape) -> list[Line]:
     ] + run[-1:]
 
 
-def _marker_stands_apart(line: str, shape: _Shape, among_comments: bool) -> bool:
+def _marker_stands_apart(line: str, shape: _LineShape, among_comments: bool) -> bool:
     """Whether a marker is no part of the first name: that of "# year", not of "# of rooms"."""
     if shape.separator == " ":
         return len(shape.fields(line)) > shape.width

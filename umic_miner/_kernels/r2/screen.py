@@ -12,7 +12,7 @@ import numpy as np
 from umic_miner._kernels.jit import inline, kernel, merged, signed, unsigned
 from umic_miner._kernels.pairs import ABSENT, Columns
 from umic_miner._kernels.r2.fits import MOST_KNOTS
-from umic_miner._kernels.r2.walk import LANES, TOP, Sums, walk
+from umic_miner._kernels.r2.walk import LANES, TOP, PairSums, walk
 
 INDICATOR, FLAG, RANKS = 0, 1, 2  # what a response stands for
 
@@ -78,7 +78,7 @@ def bound_shares(
 
 @merged
 def _fill_lane(
-    responses: Responses, response: int, lane: int, table: np.ndarray, sums: Sums
+    responses: Responses, response: int, lane: int, table: np.ndarray, sums: PairSums
 ) -> None:
     values = responses.values[response]
     for row in range(len(values)):
@@ -89,7 +89,7 @@ def _fill_lane(
 
 
 @merged
-def _share_rows(table: np.ndarray, position: np.ndarray, sums: Sums) -> None:
+def _share_rows(table: np.ndarray, position: np.ndarray, sums: PairSums) -> None:
     """How many rows each response has where x is present, and its sum of squares on those."""
     for lane in range(LANES):
         sums.count[lane], sums.total[lane] = sums.own_count[lane], sums.own_total[lane]
@@ -109,7 +109,7 @@ def _share_rows(table: np.ndarray, position: np.ndarray, sums: Sums) -> None:
 
 
 @merged
-def _fit_broken_lines(sums: Sums) -> None:
+def _fit_broken_lines(sums: PairSums) -> None:
     """The sum of squares that each lane's broken line explains, by eliminating knot after knot.
 
     `pivot` and `pull` are the diagonal and the right side of the latest knot's equation. No
@@ -152,7 +152,7 @@ def _gain(at_knots: np.ndarray, knot: int, lane: int) -> float:
 
 @merged
 def _find_room(
-    groups: int, by_means: bool, nominal: bool, floor: float, min_rows: int, sums: Sums
+    groups: int, by_means: bool, nominal: bool, floor: float, min_rows: int, sums: PairSums
 ) -> None:
     """The room that is left by the means or the broken line, and by the straight line."""
     # With fewer of x's values, each may be a knot; or x is constant, or a flag as a response.
@@ -170,7 +170,7 @@ def _find_room(
 
 
 @inline
-def _room(explained: float, widest: float, floor: float, sums: Sums, lane: int) -> float:
+def _room(explained: float, widest: float, floor: float, sums: PairSums, lane: int) -> float:
     """The room of a fit in which no leverage is under 1 / widest."""
     free = 1 - 1 / widest
     share = 1 - (1 - floor) * free * free / (1 - 1 / sums.shared[lane])
@@ -180,7 +180,7 @@ def _room(explained: float, widest: float, floor: float, sums: Sums, lane: int) 
 
 
 @merged
-def _steps(sums: Sums, lane: int) -> float:
+def _steps(sums: PairSums, lane: int) -> float:
     """The most that a step explains of a flag: all between the pieces, and all within its own."""
     shared, total = sums.shared[lane], float(sums.total[lane])
     ones = (total - shared) / (TOP - 1)

@@ -24,7 +24,7 @@ _NEVER = 2**30
 # The drift alone is in float32. Over MOST_POINTS, a distance and their sum are off by less than:
 _DISTANCE_ERROR, _SUM_ERROR = 0.05, 0.01
 
-Sums = Any  # a record with the fields below
+PairSums = Any  # a record with the fields below
 
 
 def new_table(points: int) -> np.ndarray:
@@ -66,7 +66,12 @@ def new_sums() -> np.ndarray:
 
 @merged
 def walk(
-    table: np.ndarray, rows: np.ndarray, starts: np.ndarray, by_means: bool, gaps: bool, sums: Sums
+    table: np.ndarray,
+    rows: np.ndarray,
+    starts: np.ndarray,
+    by_means: bool,
+    gaps: bool,
+    sums: PairSums,
 ) -> None:
     """Find each lane's knots. With `by_means`, find what the groups' means explain instead.
 
@@ -98,7 +103,7 @@ def walk(
 
 
 @inline
-def _begin(present: int, sums: Sums) -> None:
+def _begin(present: int, sums: PairSums) -> None:
     for lane in range(LANES):
         sums.count[lane] = sums.total[lane] = sums.repeats[lane] = 0
         sums.moment[lane] = sums.cubes[lane] = sums.drifted[lane] = 0.0
@@ -126,7 +131,7 @@ def _untied(starts: np.ndarray, group: int) -> int:
 
 
 @inline
-def _sum_run(table: np.ndarray, rows: np.ndarray, is_tail: bool, sums: Sums) -> None:
+def _sum_run(table: np.ndarray, rows: np.ndarray, is_tail: bool, sums: PairSums) -> None:
     """Count and sum a run's rows. A tail counts on from `run_count`, and sums only from 1."""
     for lane in range(LANES):
         sums.run_count[lane] = sums.run_count[lane] if is_tail else 0
@@ -156,7 +161,7 @@ def _offset_of(table: np.ndarray, rows: np.ndarray, index: int) -> int:
 
 
 @inline
-def _add_untied(table: np.ndarray, rows: np.ndarray, sums: Sums) -> None:
+def _add_untied(table: np.ndarray, rows: np.ndarray, sums: PairSums) -> None:
     _sum_run(table, rows, False, sums)
     for lane in range(LANES):
         sums.before[lane] = before = sums.count[lane]
@@ -166,7 +171,7 @@ def _add_untied(table: np.ndarray, rows: np.ndarray, sums: Sums) -> None:
 
 
 @inline
-def _run_moment(before: int, sums: Sums, lane: int) -> int32:
+def _run_moment(before: int, sums: PairSums, lane: int) -> int32:
     """The run's sum of response * rank, if its counts follow `before` rows."""
     return int32(
         2 * signed(sums.run_moment[lane]) + (2 * before - 1) * signed(sums.run_total[lane])
@@ -174,7 +179,7 @@ def _run_moment(before: int, sums: Sums, lane: int) -> int32:
 
 
 @inline
-def _add_group(table: np.ndarray, rows: np.ndarray, by_means: bool, sums: Sums) -> None:
+def _add_group(table: np.ndarray, rows: np.ndarray, by_means: bool, sums: PairSums) -> None:
     for lane in range(LANES):
         sums.before[lane], sums.tie_total[lane] = sums.count[lane], 0
     for first in range(0, len(rows), _RUN):
@@ -195,7 +200,7 @@ def _add_group(table: np.ndarray, rows: np.ndarray, by_means: bool, sums: Sums) 
 
 
 @inline
-def _add_drift(start: int, end: int, tied: bool, sums: Sums) -> None:
+def _add_drift(start: int, end: int, tied: bool, sums: PairSums) -> None:
     """Add the squared distances from the latest rows' ranks to their own, scaled by `kept`."""
     for lane in range(LANES):
         before, count, kept = sums.before[lane], sums.count[lane], sums.kept[lane]
@@ -208,7 +213,7 @@ def _add_drift(start: int, end: int, tied: bool, sums: Sums) -> None:
 
 
 @inline
-def _mark(table: np.ndarray, rows: np.ndarray, tied: bool, knot: int, sums: Sums) -> int:
+def _mark(table: np.ndarray, rows: np.ndarray, tied: bool, knot: int, sums: PairSums) -> int:
     """Mark a knot in the lanes that met it in these rows. Returns the fewest rows to another's."""
     # In a run, the rows beyond the knot are summed again, to be taken back.
     for lane in range(LANES):

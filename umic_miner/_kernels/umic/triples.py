@@ -22,7 +22,7 @@ LEAST_BUDGET = 8
 MOST_OVERDRAFT = 4
 
 
-class Side(NamedTuple):
+class TripleAxis(NamedTuple):
     """One variable of a triple, on the shared rows alone."""
 
     rows: np.ndarray  # position -> row
@@ -134,25 +134,27 @@ def _fewest_bins(axis: Axis) -> int:
 
 
 @step
-def _side(axis: Axis, which: int, budget: int, space: Volumes) -> Side:
+def _side(axis: Axis, which: int, budget: int, space: Volumes) -> TripleAxis:
     cuts = axis.starts if axis.fixed else space.cuts[which]
     if not axis.fixed:
         cut_evenly(axis, False, budget // 4, space.ordered, space.offset_of, cuts)
-    return Side(axis.rows, axis.partner, cuts, _fewest_bins(axis), axis.fixed)
+    return TripleAxis(axis.rows, axis.partner, cuts, _fewest_bins(axis), axis.fixed)
 
 
 @inline
-def _cuts_for(side: Side, first: int, last: int) -> slice:
+def _cuts_for(side: TripleAxis, first: int, last: int) -> slice:
     return slice(0, len(side.cuts)) if side.fixed else cuts_for(first, last)
 
 
 @inline
-def _most_bins(side: Side, allowed: int) -> int:
+def _most_bins(side: TripleAxis, allowed: int) -> int:
     return min(side.fewest, allowed) if side.fixed else allowed
 
 
 @step
-def _best_grid(sides: tuple[Side, Side, Side], budget: int, space: Volumes) -> float:
+def _best_grid(
+    sides: tuple[TripleAxis, TripleAxis, TripleAxis], budget: int, space: Volumes
+) -> float:
     best = 0.0
     for turn in range(3):
         p, q, r = sides[turn], sides[(turn + 1) % 3], sides[(turn + 2) % 3]
@@ -186,7 +188,7 @@ def _number_cells(cuts: np.ndarray, stride: int, offsets: np.ndarray) -> None:
 
 
 @inline
-def _best_along(p: Side, first: int, last: int, b: int, c: int, space: Volumes) -> float:
+def _best_along(p: TripleAxis, first: int, last: int, b: int, c: int, space: Volumes) -> float:
     """The strongest score among the grids of `first` to `last` by `b` by `c` bins."""
     points, best = len(p.rows), 0.0
     _sweep(p.cuts[_cuts_for(p, first, last)], points, b * c, space)

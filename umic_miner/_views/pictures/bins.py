@@ -39,18 +39,18 @@ def slots_of(scale: Scale, levels: np.ndarray) -> np.ndarray:
 def stretches(scale: Scale, *, ranked: bool, wanted: float) -> np.ndarray:
     """The stretch of the side that each distinct value is in, numbered from 0.
 
-    They are halfway between equally long and equally full, so that a thin tail has its own. One
-    with too few points to sum up joins the next.
+    Stretches are a compromise between equal lengths and equal counts, so that a thin tail gets one
+    of its own. A stretch with too few points joins the next.
     """
     count, points = min(max(math.floor(wanted), 2), _MOST_STRETCHES), len(scale.codes)
     along = scale.shares(scale.steps, ranked=True) + scale.shares(scale.steps, ranked=ranked)
     parts = np.minimum((along / 2 * count).astype(int), count - 1)
     sizes = np.bincount(parts, scale.counts, count)
-    return joined(sizes, least=min(points / count / 3, 100))[parts]
+    return merge_small(sizes, least=min(points / count / 3, 100))[parts]
 
 
-def joined(sizes: np.ndarray, least: float) -> np.ndarray:
-    """Number neighbouring parts alike until they hold at least this many points together."""
+def merge_small(sizes: np.ndarray, least: float) -> np.ndarray:
+    """A group number for each part, such that neighbours share one until it has `least` points."""
     numbers, number, held, left = np.empty(len(sizes), int), 0, 0, sizes.sum()
     for part, size in enumerate(sizes):
         if held >= least and left >= least:
@@ -60,14 +60,14 @@ def joined(sizes: np.ndarray, least: float) -> np.ndarray:
 
 
 def ranges(scale: Scale, bins: np.ndarray, joint: str) -> list[str]:
-    """The lowest and highest value in each bin, as text. `bins` has each distinct value's."""
+    """The lowest and highest value in each bin, as text. `bins` has each distinct value's bin."""
     firsts = np.flatnonzero(np.diff(bins, prepend=-1))
     ends = zip(scale.texts(firsts), scale.texts(np.r_[firsts[1:], len(bins)] - 1), strict=True)
     return [first if first == last else f"{first}{joint}{last}" for first, last in ends]
 
 
 def level_named(scale: Scale, text: str) -> int | None:
-    """The code of the value that a sentence spells so."""
+    """The code of the value that sentences write as `text`, if there is one."""
     texts = as_text(scale.column.in_data_units(scale.values))
     return texts.index(text) if text in texts else None
 

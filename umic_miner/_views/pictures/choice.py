@@ -15,12 +15,12 @@ from umic_miner._views.scale import CROWDED, Scale
 Ranks = bool | Literal["auto"]
 
 _MOST_POINTS = 2000  # more would cover each other
-_TURNING = ("peak", "valley", "wave")
+_CURVES_THAT_TURN = ("peak", "valley", "wave")
 
 
 def has_a_way_round(record: records.Relationship) -> bool:
-    """Whether its sentence can be seen only with its response on the vertical side."""
-    return isinstance(record.detail, records.Rate) or record.pattern in _TURNING
+    """Whether the picture shows what the sentence says only with the response on the y axis."""
+    return isinstance(record.detail, records.Rate) or record.pattern in _CURVES_THAT_TURN
 
 
 def reads_better_turned(points: Points) -> bool | None:
@@ -66,7 +66,7 @@ def picture_of(
     if x.discrete:
         return levels.boxes(x, y, _boxes_by_rank(y, ranks))
     # Boxes on their side would hide a curve that turns.
-    if y.discrete and y.can_rank and record and record.pattern in _TURNING:
+    if y.discrete and y.can_rank and record and record.pattern in _CURVES_THAT_TURN:
         return (clouds.density if points.n > _MOST_POINTS else clouds.points)(x, y, ranked)
     if y.discrete:
         return levels.boxes(y, x, _boxes_by_rank(x, ranks)).transposed()
@@ -80,7 +80,7 @@ def bare_points(points: Points, ranks: Ranks) -> Picture:
 
 
 def grid_marks(points: Points, grid: Overlay) -> list[Mark]:
-    """A winning grid's cells, its upright lines and its level ones. All run past the limits."""
+    """A winning grid's cells, and its vertical and horizontal lines. All run past the limits."""
     (left, right), (bottom, top) = (_past_limits(scale) for scale in (points.x, points.y))
     edges = np.r_[left, grid.x_lines, right], np.r_[bottom, grid.y_lines, top]
     return [

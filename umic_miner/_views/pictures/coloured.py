@@ -14,7 +14,7 @@ from umic_miner._views.scale import RARE_SEED, Scale, Variable, jitter
 _PARTS = 5  # of a number; in fewer, it would still vary much within each
 _MOST_DOTS = 2000
 _WIDEST_JITTER = 0.12  # of a number's range, so that its dots stay within the margins
-_ROWS_A_CORNER, _MOST_CORNERS, _FEWEST_ROWS = 40, 5, 5  # of a group's line
+_ROWS_PER_CORNER, _MOST_CORNERS, _FEWEST_ROWS = 40, 5, 5  # of the line that a group gets
 
 
 class Groups(NamedTuple):
@@ -45,7 +45,7 @@ def groups_of(name: str, variable: Variable, points: Points) -> Groups | None:
 
 
 def can_colour(points: Points) -> bool:
-    """Lines show a direction, which takes an order on both sides."""
+    """Whether both sides have an order. Without one, the groups' lines would show no direction."""
     counts = [(scale.unordered, len(scale.steps)) for scale in (points.x, points.y)]
     return all(count == 2 or (count > 2 and not unordered) for unordered, count in counts)
 
@@ -102,7 +102,7 @@ def _spread_out(scale: Scale, seed: int) -> np.ndarray:
 def _line(x: Scale, heights: np.ndarray, among: np.ndarray, *, by_median: bool) -> Paths:
     """The usual height in each of a few equal parts of these points, from left to right."""
     table = pd.DataFrame({"x": x.places[among], "y": heights[among]})
-    corners = min(max(len(table) // _ROWS_A_CORNER, 2), _MOST_CORNERS)
+    corners = min(max(len(table) // _ROWS_PER_CORNER, 2), _MOST_CORNERS)
     parts = table["x"] if x.discrete else (table["x"].rank() - 1) * corners // max(len(table), 1)
     grouped = table.groupby(parts.to_numpy())
     usual = grouped.agg({"x": "median", "y": "median" if by_median else "mean"})

@@ -26,7 +26,7 @@ _MARGIN = 0.08
 def driver_picture(
     explained: records.Explained, driver: records.Driver, target_kind: str
 ) -> Picture | None:
-    """None if the driver has no two groups with enough rows. `target_kind` is its `Encoded`'s."""
+    """The picture of a driver's effect, or None if it has no two groups with enough rows."""
     if (effect := sentences.effect_of(explained, driver)) is not None:
         return _effect(explained, effect, target_kind)
     if driver.interplay is not None and np.isfinite(driver.interplay.means).any():

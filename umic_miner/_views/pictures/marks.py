@@ -10,7 +10,9 @@ import numpy as np
 from umic_miner._views.scale import Scale
 from umic_miner._views.ticks import Ticks
 
-Kind = Literal["points", "density", "rates", "boxes", "table", "coloured", "effect", "interplay"]
+PictureKind = Literal[
+    "points", "density", "rates", "boxes", "table", "coloured", "effect", "interplay"
+]
 PathStyle = Literal[
     "bar", "box", "band", "whisker", "median", "trend", "guide", "grid", "span", "line", "spot",
     "quoted",
@@ -79,7 +81,7 @@ class Legend(NamedTuple):
 
 
 class Picture(NamedTuple):
-    kind: Kind
+    kind: PictureKind
     x: Side
     y: Side
     marks: list[Mark]  # from the back to the front
@@ -88,7 +90,7 @@ class Picture(NamedTuple):
     legend: Legend | None = None
 
     def transposed(self) -> "Picture":
-        """The picture on its side. It must have no cells."""
+        """The picture with x and y exchanged. It must have no cells."""
         marks: list[Mark] = [mark._replace(x=mark.y, y=mark.x) for mark in self.marks]
         return Picture(self.kind, self.y, self.x, marks, self.key, (self.ranked[1], self.ranked[0]))
 

@@ -7,8 +7,8 @@ import numpy as np
 from umic_miner._findings import event_of, records, sentences
 from umic_miner._views.pictures.bins import (
     commonest,
-    joined,
     level_named,
+    merge_small,
     quantiles,
     ranges,
     ruler_of,
@@ -75,8 +75,8 @@ def _bars(
         if x.unordered and len(levels) > 2:
             levels = levels[np.argsort(all_hits[levels] / x.counts[levels], kind="stable")]
         hits, sizes, side = all_hits[levels], x.counts[levels], ruler_of(x, levels)
-    else:  # the thin end of a count would get the tallest bars, by chance
-        bins = _split(joined(x.counts, least=min(_FEWEST_IN_BAR, len(x.codes) / 50)), cut)
+    else:  # the rare values of a count would get the tallest bars, by chance
+        bins = _split(merge_small(x.counts, least=min(_FEWEST_IN_BAR, len(x.codes) / 50)), cut)
         levels = np.flatnonzero(np.diff(bins, prepend=-1))
         hits, sizes = np.bincount(bins, all_hits), np.bincount(bins, x.counts)
         ticks = Ticks(np.arange(len(sizes), dtype=float), ranges(x, bins, "\N{EN DASH}"))
@@ -111,7 +111,9 @@ def _curve(
     rate: records.Rate | None,
 ) -> Picture:
     count, cut = len(x.codes), _first_above_threshold(x, rate)
-    by_events = math.sqrt(min(len(events), count - len(events))) / 2.2  # they set the noise
+    by_events = (
+        math.sqrt(min(len(events), count - len(events))) / 2.2
+    )  # the rarer outcome sets the noise
     bins = stretches(x, ranked=ranked, wanted=min(max(by_events, 8), count / 12, 20))
     hits, sizes = np.bincount(bins, all_hits), np.bincount(bins, x.counts)
     (low, high), [along] = _wilson(hits, sizes), quantiles(x, bins[x.codes], [0.5])

@@ -7,7 +7,7 @@ import numpy as np
 from umic_miner._findings import sentences
 from umic_miner._io.writing import as_written
 from umic_miner._views.ranked import Ranked
-from umic_miner._views.report.page import size_of
+from umic_miner._views.report.page import bytes_in_page
 from umic_miner._views.report.words import text_of
 from umic_miner._views.source import ScannedTables
 
@@ -31,7 +31,7 @@ def columns_of(
     size = 0
     for key in keys:
         column = {"name": text_of(key)} | {name: of[key] for name, of in facts.items() if key in of}
-        size += size_of(column)
+        size += bytes_in_page(column)
         if size > _BYTES and key not in needed:
             break
         columns.append(column)

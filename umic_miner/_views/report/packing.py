@@ -10,7 +10,7 @@ from umic_miner._views.drawing import Drawing
 from umic_miner._views.names import told_apart
 from umic_miner._views.pictures import PALETTE, Cells, Dots, Mark, Picture, Ruler, Side, grid_marks
 from umic_miner._views.points import Points
-from umic_miner._views.report.page import size_of
+from umic_miner._views.report.page import bytes_in_page
 from umic_miner._views.report.words import text_of
 from umic_miner._views.scale import RARE_SEED, Scale
 from umic_miner._views.ticks import ticks_of
@@ -54,13 +54,13 @@ class Packer:
         ]
         if dots > most_dots:
             packed["sampled"] = True
-        self.size += size_of(packed)
+        self.size += bytes_in_page(packed)
         return packed
 
     def pack_summary(self, picture: Picture) -> dict[str, Any]:
         """A picture that has no dots."""
         packed = self._picture(picture, None)
-        self.size += size_of(packed)
+        self.size += bytes_in_page(packed)
         return packed
 
     def _picture(self, picture: Picture, points: Points | None) -> dict[str, Any]:
@@ -82,7 +82,7 @@ class Packer:
         if item not in self._indices:
             self._indices[item] = len(self.shared)
             self.shared.append(item)
-            self.size += size_of(item) + 1
+            self.size += bytes_in_page(item) + 1
         return self._indices[item]
 
     def _side(self, side: Side, spacings: list[bool], ranked: bool) -> dict[str, Any]:
@@ -127,7 +127,7 @@ class Packer:
         return packed | {"type": "paths", "style": mark.style, "corners": mark.x.shape[1]}
 
     def _rows(self, points: Points, dots: Dots) -> int:
-        """Under a lag, a dot joins two rows."""
+        """Store the name of each dot's row. Under a lag, a dot has two rows."""
         rows = points.rows[:, dots.points]
         sides = map(self._row_names, rows[:1] if (rows[0] == rows[-1]).all() else rows)
         names = [text_of(" and ".join(both))[:_ROW_NAME_WIDTH] for both in zip(*sides, strict=True)]
@@ -143,7 +143,7 @@ class Packer:
 
 
 def _spacings(picture: Picture) -> list[list[bool]]:
-    """For each side, whether by rank in each spacing on offer. A density is binned in just one."""
+    """The spacings on offer for each side: True for by rank. A density is binned for only one."""
     return [
         [False, True]
         if isinstance(side, Scale) and side.can_rank and picture.kind != "density"
@@ -153,7 +153,7 @@ def _spacings(picture: Picture) -> list[list[bool]]:
 
 
 def _sampled(mark: Mark, most: int) -> Mark:
-    """Of too many dots: the extreme ones, and some at random."""
+    """The mark, with at most this many dots: the extreme ones, and others at random."""
     if not isinstance(mark, Dots) or len(mark.x) <= most:
         return mark
     order = np.random.default_rng(RARE_SEED).permutation(len(mark.x))

@@ -37,7 +37,7 @@ def render(content: dict[str, Any], first_rows: pd.DataFrame) -> str:
     )
 
 
-def size_of(content: object) -> int:
+def bytes_in_page(content: object) -> int:
     """The bytes that this takes in the page."""
     return len(_as_json(content))
 

@@ -11,16 +11,17 @@ from umic_miner._io.writing import as_written
 from umic_miner._views.drawing import Style
 from umic_miner._views.ranked import Ranked
 from umic_miner._views.report.packing import Packer
-from umic_miner._views.report.page import size_of
+from umic_miner._views.report.page import bytes_in_page
 from umic_miner._views.report.words import text_of
 from umic_miner._views.source import ScannedTables
 
 _MOST_SPARES, _SPARE_BYTES = 6000, 900_000
 _MOST_SPARE_PICTURES, _SPARE_POINTS = 1000, 50_000_000  # these bound the time
-_DOTS, _SPARE_DOTS, _BYTES_A_DOT = (2000, 1000, 500, 250, 100), 250, 30
-_USUAL_PICTURE, _LARGEST_PICTURE = 4000, 100_000  # bytes, bar grotesque names
-_DIRECT_TURN, _SHOWN_TURN = 2, 6  # the latest turns of a direct link, and of a heatmap's cell
-_RETOLD = 8  # of a representative's findings, for each of its twins
+_DOTS, _SPARE_DOTS, _BYTES_PER_DOT = (2000, 1000, 500, 250, 100), 250, 30
+_USUAL_PICTURE, _LARGEST_PICTURE = 4000, 100_000  # in bytes, unless names are extremely long
+# Spare pairs are taken in turns. These are the latest turns of a direct link and a heatmap's cell.
+_DIRECT_TURN, _SHOWN_TURN = 2, 6
+_RETOLD = 8  # how many of a representative's findings are repeated for each of its twins
 _OPPOSITE = {"rising": "falling", "falling": "rising"}
 
 
@@ -60,7 +61,8 @@ class Held:
             if place < len(listed):
                 entry["listed"] = True
             else:
-                size, points = size + size_of(entry), points + (entry["n"] or len(source.frame))
+                size += bytes_in_page(entry)
+                points += entry["n"] or len(source.frame)
                 if size > _SPARE_BYTES or points > _SPARE_POINTS:
                     break
             self._held.append(pair)
@@ -83,7 +85,7 @@ class Held:
         *,
         must_fit: bool,
     ) -> None:
-        """Give the first `count` pairs their pictures: if they `must_fit`, while `room` lasts."""
+        """Give the first `count` pairs their pictures. With `must_fit`, stay within `room`."""
         ranked = self._ranked
         for_spares = min(room / 2, _USUAL_PICTURE * (count - self._listed))
         for done, (_, row, record, entry) in enumerate(self._held[:count]):
@@ -95,7 +97,7 @@ class Held:
             if listed:
                 # The first pictures get more than an even share, which the later seldom need.
                 allowance = 3 * (left - for_spares) / (self._listed - done)
-                dots = next((one for one in _DOTS if one * _BYTES_A_DOT <= allowance), _DOTS[-1])
+                dots = next((one for one in _DOTS if one * _BYTES_PER_DOT <= allowance), _DOTS[-1])
             style = Style(True, ranked.grids if listed else (), "auto", ranked.alpha, ranked.c)
             drawing = self._source.drawing(row, style, record)
             entry["picture"] = packer.pack(drawing, dots)
@@ -103,7 +105,7 @@ class Held:
             advance(1)
 
     def _spares(self, listed: np.ndarray, in_heatmap: np.ndarray) -> list[_Candidate]:
-        """Every column's first row, then every column's second, and so on, in *turns*."""
+        """The spare pairs, in *turns*: every column's first row, then its second, and so on."""
         ranked = self._ranked
         ends = ranked.numbered[0].ravel()
         turns = pd.Series(ends).groupby(ends).cumcount().to_numpy().reshape(-1, 2).min(axis=1)
