@@ -12,9 +12,11 @@ from umic_miner._kernels.cache import KernelCache
 UNUSED_KERNELS = """
 import gc
 from numba.core.dispatcher import Dispatcher
+from umic_miner import minepy
 from umic_miner._cli import compiling, samples
 for index in range(len(samples.SAMPLES)):
     compiling.run_sample(index)
+minepy.pstats([[1, 2], [4, 3]])  # arrays of one element may have another layout
 kernels = [one for one in gc.get_objects() if isinstance(one, Dispatcher)]
 kernels = [one for one in kernels if one.targetoptions.get("nogil")]
 print(len(kernels), *(one.__name__ for one in kernels if len(one.signatures) != 1))

@@ -18,7 +18,8 @@ class Layout(NamedTuple):
 
 @functools.lru_cache(maxsize=256)
 def layout(budget: int) -> Layout:
-    y_bins, x_bins = np.array(shapes(budget)).T
+    # Contiguous for any budget, or the kernels that take them would be compiled twice.
+    y_bins, x_bins = np.ascontiguousarray(np.array(shapes(budget)).T)
     return Layout(y_bins, x_bins, np.lexsort((y_bins, x_bins)))
 
 
