@@ -9,6 +9,12 @@ from streaming import OPTIONS, TASK, tied_table
 from umic_miner._engine.tasks import SpanTask
 
 
+def pytest_configure(config):
+    """Parallel workers use every core already. BLAS threads of their own would only spin."""
+    if config.getoption("numprocesses", None):
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def pytest_collection_modifyitems(items):
     """The tests of `compile` need every kernel. Run last, they load what the others have cached.
 

@@ -126,6 +126,9 @@ def test_the_screen_of_r2_streams_with_a_checkpoint(client, output, kept, monkey
     table = rng.normal(size=(100, 3)) @ rng.normal(size=(3, 150)) + rng.normal(size=(100, 150))
     table[rng.random(table.shape) < 0.02] = np.nan
     options = {"measures": "r2", "top_k": 200, "min_score": 0.4}
+    with monkeypatch.context() as patch:  # compile the screen here, and not once on each worker
+        tune(patch, R2_SCREEN_FROM_SECONDS=0)
+        um.scan(table, **options)
     um.scan_to_parquet(table, output, checkpoint=kept, executor=client, **options)
     assert_as_scan_writes(output, table, **options)
 

@@ -71,7 +71,7 @@ def test_ctrl_c_ends_one_long_pair(call):
         signal.signal(signal.SIGINT, signal.default_int_handler)
         table = np.random.default_rng(0).random((100, 2))
         um.{call}
-        table = np.random.default_rng(0).random((400_000, 2))
+        table = np.random.default_rng(0).random((100_000, 2))
         print("started", flush=True)
         try:
             um.{call}

@@ -13,23 +13,30 @@ MARKUP = ["</script><b>bold</b>", "<img src=x onerror=\"document.title='changed'
 
 
 @pytest.fixture(scope="module")
-def browser():
+def page():
+    """One tab for all the tests, since a new one takes longer than most of them."""
     playwright = pytest.importorskip("playwright.sync_api")
     programs = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
     if not (program := next(filter(None, programs), None)):
         pytest.skip("there is no Chromium on PATH")
     with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=program)
+        yield driver.chromium.launch(executable_path=program).new_page(offline=True)
 
 
 @pytest.fixture
-def open_report(browser, tmp_path):
+def open_report(page, tmp_path):
     """Opens a report offline. It may raise no error, and ask for nothing but itself."""
-    context, file = browser.new_context(offline=True), tmp_path / "report.html"
-    page, problems, requests = context.new_page(), [], set()
-    page.on("pageerror", lambda error: problems.append(error))
-    page.on("console", lambda message: problems.append(message.text))
-    page.on("request", lambda request: requests.add(request.url.partition("#")[0]))
+    file, problems, requests = tmp_path / "report.html", [], set()
+    listeners = {
+        "pageerror": lambda error: problems.append(error),
+        "console": lambda message: problems.append(message.text),
+        "request": lambda request: requests.add(request.url.partition("#")[0]),
+    }
+    for event, listener in listeners.items():
+        page.on(event, listener)
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.emulate_media(media="null")
+    page.mouse.move(0, 0)
 
     def show(data, pairs, **options):
         um.report(data, pairs, file, **options)
@@ -38,7 +45,8 @@ def open_report(browser, tmp_path):
         return page
 
     yield show
-    context.close()
+    for event, listener in listeners.items():
+        page.remove_listener(event, listener)
     assert (problems, requests) == ([], {file.as_uri()})
 
 
