@@ -83,8 +83,8 @@ def test_kernels_know_only_arrays():
     assert not used & {"pandas", "pyarrow", "threading", "concurrent", "tqdm"}
 
 
-def test_no_family_of_kernels_calls_another():
-    families = {folder.name for folder in (PACKAGE / "_kernels").iterdir() if folder.is_dir()}
-    within = [pair for pair in own_imports(PACKAGE / "_kernels") if pair[1][1] in families]
+def test_no_folder_of_kernels_calls_another():
+    folders = {folder.name for folder in (PACKAGE / "_kernels").iterdir() if folder.is_dir()}
+    within = [pair for pair in own_imports(PACKAGE / "_kernels") if pair[1][1] in folders]
     assert within
     assert [(importer, name) for importer, name in within if importer[1] != name[1]] == []

@@ -126,9 +126,8 @@ def test_saved_findings_draw(name, tmp_path):
     table, pairs = table_with_judgements(), pd.read_parquet(RELEASE_2 / f"{name}.parquet")
     assert plot.top_pairs(table, pairs.head(2)).axes
     um.report(table, pairs, tmp_path / "report.html", top=3)
-    assert "echo rises with wave" in (page := (tmp_path / "report.html").read_text("utf-8")) or (
-        "wave rises with echo" in page
-    )
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "echo rises with wave" in page or "wave rises with echo" in page
 
 
 @pytest.mark.skipif(pd.__version__ < "3", reason="they hold DataFrames as pandas 3 pickles them")

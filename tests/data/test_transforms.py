@@ -119,8 +119,12 @@ def test_columns_that_share_a_control_come_out_independent_and_keep_their_noise(
 )
 def test_so_do_columns_that_share_several_or_many_small_levels(kind, controls, levels):
     table, names = controlled_table(kind, np.random.default_rng(0), 500, COLUMNS, controls, levels)
+    noise, _ = controlled_table("nothing", np.random.default_rng(0), 500, COLUMNS, controls, levels)
+    result = adjusted(table, {"control": names})
     assert dependence(table[range(COLUMNS)]) > 5
-    assert dependence(adjusted(table, {"control": names})) < 1.35
+    assert dependence(result) < 1.35
+    # A level of two or three rows has too few ranks to keep much of its noise.
+    assert likeness(result, noise) > (0.45 if levels == 200 else 0.8)
 
 
 @pytest.mark.parametrize("rows", [12, 120])
@@ -131,8 +135,10 @@ def test_series_with_levels_and_scales_of_their_own_come_out_independent(rows):
         for run in range(360 // rows)
     ]
     table = pd.concat(runs, keys=range(len(runs)), names=["run", "t"])
+    result = adjusted(table, {"time": "t", "series": ["run"]})
     assert dependence(table) > 5
-    assert dependence(adjusted(table, {"time": "t", "series": ["run"]})) < 1.35
+    assert dependence(result) < 1.35
+    assert likeness(result, table.groupby("run").diff().reset_index(drop=True)) > 0.6
 
 
 @pytest.mark.parametrize("scale", [1, 1e-200, 1e200])
@@ -150,6 +156,7 @@ def test_a_column_that_is_read_less_often_is_predicted_from_its_own_last_reading
     table.loc[table.t % 7 > 0, range(COLUMNS)] = np.nan
     result = adjusted(table, {"time": "t"})
     assert result.count().min() >= 90
+    assert likeness(result, table.diff(7)) > 0.9
     assert dependence(result) < 1.35
 
 
@@ -205,7 +212,8 @@ def test_a_result_s_record_gives_back_the_values_that_were_scored():
         assert um.mic(pair.x.values, pair.y.values) == pytest.approx(row.mic, abs=1e-11)
         apart = table.t.to_numpy()[pair.y_rows[known]] - table.t.to_numpy()[pair.x_rows[known]]
         assert list(apart) == [np.timedelta64(row.lag, "D")] * row.n
-        assert pair.y_phrase == "prewhitened, given 3" + ", 2 days earlier" * (row.lag == -2)
+        shift = ", 2 days earlier" if row.lag == -2 else ""
+        assert pair.y_phrase == f"prewhitened, given 3{shift}"
     assert recorded_transform(table, {"by": None}) is None
 
 

@@ -39,7 +39,7 @@ def scan(scan, monkeypatch):
 
 @pytest.fixture
 def interrupt(scan, monkeypatch):
-    """Run the scan, and press Ctrl-C after five sittings. Each task has one pair."""
+    """Run the scan, and press Ctrl-C after five turns of a task. Each task has one pair."""
     spans_of(monkeypatch, 1)
 
     def interrupt(**options):

@@ -116,13 +116,14 @@ def test_compiling_is_announced_once_and_then_cached(tmp_path):
 @posix_only
 @pytest.mark.parametrize("checkpoint", [False, True])
 def test_a_request_to_end_clears_up_and_saves(checkpoint, output, kept):
-    with killed_at("writing", output, *[kept] * checkpoint) as process:
+    paths = (output, kept) if checkpoint else (output,)
+    with killed_at("writing", *paths) as process:
         assert any(output.parent.rglob("*.run"))
         process.terminate()
         assert process.wait(60) == -signal.SIGTERM
     if checkpoint:
         assert um.scan_to_parquet(tied_table(), output, checkpoint=kept, **OPTIONS).resumed == PAIRS
-    assert names_in(output.parent) == [output.name] * checkpoint
+    assert names_in(output.parent) == ([output.name] if checkpoint else [])
 
 
 def test_a_programs_own_signal_handler_is_left_alone(output, monkeypatch):

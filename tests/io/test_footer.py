@@ -1,4 +1,4 @@
-"""Joining the footers of a Parquet file that was written in several sittings."""
+"""Joining the footers of a Parquet file that was written in several sections."""
 
 import io
 from pathlib import Path
@@ -9,14 +9,14 @@ from umic_miner._io.writing.appending import append_parts
 from umic_miner._io.writing.footer import joined_footer, renumbered
 
 
-def written(sittings):
+def written(sections):
     stream, footers = io.BytesIO(), []
-    for parts in sittings:
+    for parts in sections:
         footers.append(append_parts(parts, {"note": "x" * 300}, Path("a.parquet"), stream)[1])
     return stream.getvalue(), footers
 
 
-def test_many_sittings_give_the_file_of_one():
+def test_many_sections_give_the_file_of_one():
     """Among the releases of Arrow that write ordinals is pyarrow 14."""
     parts = [pd.DataFrame({"x": [f"c{row}"], "mic": [row / 70]}) for row in range(70)]
     content, footers = written([parts[:1], parts[1:3], parts[3:]])
