@@ -13,8 +13,8 @@ from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.model_selection import KFold, cross_val_score
 
 import umic_miner as um
-from findings import data_folder
 from printing import heading, row, run_parts
+from workloads import data_folder
 
 TARGETS = {
     "ggplot2/diamonds": "price",

@@ -4,10 +4,8 @@ python benchmarks/findings.py [nulls] [via] [screen] [tables] [wide]
 """
 
 import math
-import os
 import resource
 import time
-from pathlib import Path
 from unittest import mock
 
 import numpy as np
@@ -16,11 +14,7 @@ import umic_miner as um
 from networks import CURVES
 from printing import heading, row, run_parts
 from umic_miner._findings import thresholds
-from workloads import gene_like
-
-
-def data_folder():
-    return Path(os.environ["UMIC_REFERENCE_DIR"], "data")
+from workloads import data_folder, gene_like
 
 
 def nulls():

@@ -3,10 +3,8 @@
 python benchmarks/groups.py [families] [family_costs] [false_positives] [power] [difference_costs]
 """
 
-import os
 import time
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,6 +16,7 @@ from printing import heading, row, run_parts
 from umic_miner._data import Encoded
 from umic_miner._findings.differences import find_differences
 from umic_miner._findings.families import find_families
+from workloads import data_folder
 
 FAMILY_SIZES = (4, 6, 10, 20, 40)
 GROUP_SIZES = ((200, 200), (40, 400), (12, 300), (15, 15), (20, 50, 100, 200))
@@ -54,7 +53,7 @@ def planted_families(rows, noise, rng):
 
 
 def families():
-    bfi = pd.read_csv(Path(os.environ["UMIC_REFERENCE_DIR"], "data", "bfi.csv.gz"), index_col=0)
+    bfi = pd.read_csv(data_folder() / "bfi.csv.gz", index_col=0)
     print(f"bfi: adjusted Rand index {rand_index(bfi.to_numpy(float), [5] * 5):.2f} (0.7; goal 1)")
     rng = np.random.default_rng(1)
     heading("Rows", "Noise, as a share of the signal", "Mean index (0.85)", "Lowest of 10")

@@ -10,9 +10,9 @@ import pandas as pd
 from sklearn.metrics import average_precision_score
 
 import umic_miner as um
-from findings import data_folder
 from networks import KINDS, network
 from printing import heading, row, run_parts
+from workloads import data_folder
 
 
 def direct_links(table):

@@ -5,10 +5,8 @@
 It needs Playwright and `chromium` on PATH. The tables are read from $UMIC_REFERENCE_DIR/data.
 """
 
-import os
 import shutil
 import statistics
-import sys
 import tempfile
 import time
 import warnings
@@ -19,6 +17,7 @@ import pandas as pd
 from playwright.sync_api import Browser, sync_playwright
 
 import umic_miner as um
+from workloads import data_folder
 
 # Milliseconds from the start of navigation until a frame has been drawn after loading.
 DRAWN = """() => new Promise(done =>
@@ -27,7 +26,7 @@ DRAWN = """() => new Promise(done =>
 
 def results() -> Iterator[tuple[str, pd.DataFrame, object]]:
     """Each table with what `discover` finds in it, and scans of WHO and of 20,422 genes."""
-    folder = Path(os.environ["UMIC_REFERENCE_DIR"], "data")
+    folder = data_folder()
     for file in ("churn.csv.gz", "WHO.csv", "bfi.csv.gz", "flights.parquet"):
         name, table = file.partition(".")[0], um.read_table(folder / file)
         yield f"{name}, `discover`", table, um.discover(table, progress=False)
@@ -61,8 +60,6 @@ def measure(browser: Browser, name: str, table: pd.DataFrame, result: object, fi
 
 
 def main() -> None:
-    if "UMIC_REFERENCE_DIR" not in os.environ:
-        sys.exit("UMIC_REFERENCE_DIR does not point to the public data.")
     warnings.simplefilter("ignore", UserWarning)
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
         file, small = Path(folder) / "report.html", {"a": range(20), "b": range(20)}

@@ -12,8 +12,8 @@ from sklearn.model_selection import StratifiedKFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 
 from printing import heading, row, run_parts
-from strength import data
 from umic_miner.sklearn import SelectMRMR, strength_score
+from workloads import public
 
 
 def accuracy():
@@ -22,7 +22,7 @@ def accuracy():
     folds = StratifiedKFold(5, shuffle=True, random_state=0)
     information = partial(mutual_info_classif, random_state=0)
     for name, target in (("churn", "churn"), ("pbmc", "cell_type")):
-        table = pd.read_csv(data(f"{name}.csv.gz")).drop(columns="rownames", errors="ignore")
+        table = public(f"{name}.csv.gz").drop(columns="rownames", errors="ignore")
         classes = table.pop(target)
         features = pd.get_dummies(table).astype(float)
         for k in (5, 10):

@@ -6,7 +6,6 @@ The default statistic takes about three minutes on one core; `mic` takes far lon
 """
 
 import argparse
-import os
 import sys
 import warnings
 from pathlib import Path
@@ -21,7 +20,7 @@ from umic_miner._data.encode import encode
 from umic_miner._measures import tic_nulls
 from umic_miner._measures.context import Context, sort_columns, stop_flag
 from umic_miner._measures.significance import STATISTICS, against_common, new_test
-from workloads import SHAPES, NoData, planted, public
+from workloads import SHAPES, NoData, data_folder, planted, public
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from tables import INDEPENDENT
@@ -43,12 +42,12 @@ def scan(table, **options):
 
 def calibration(statistics):
     """4,005 unrelated pairs of each kind: standard errors are 0.34 and 0.16 points."""
-    heading("Kind, n = 200", *(f"{name}, % at 5 / 1" for name in statistics))
+    heading("Kind, n = 200", *(f"{name} at {level}%" for name in statistics for level in (5, 1)))
     for kind, make in INDEPENDENT.items():
         table, cells = make(np.random.default_rng(0), 200, 90), []
         for statistic in statistics:
             p_values = scan(table, pvalues=statistic).p_value
-            cells.append(" / ".join(f"{(p_values <= at).mean() * 100:.1f}" for at in (0.05, 0.01)))
+            cells += [f"{(p_values <= level).mean() * 100:.1f}" for level in (0.05, 0.01)]
         row(kind, *cells)
 
 
@@ -67,7 +66,7 @@ def real_tables():
     yield "MLB2008", public("MLB2008.csv"), 8
     yield "Spellman", public("Spellman.csv").iloc[:, :300], 2
     for name, columns, times in (("nci60", 500, 4), ("pbmc", 200, 4), ("churn", 21, 40)):
-        path = Path(os.environ["UMIC_REFERENCE_DIR"], "data", f"{name}.csv.gz")
+        path = data_folder() / f"{name}.csv.gz"
         yield name, pd.read_csv(path).iloc[:, :columns], times
 
 
@@ -138,7 +137,7 @@ def borrowed(statistics):
     if "tic_e" not in statistics:
         return
     levels, rng = (0.05, 0.01, 1e-3, 1e-4, 1e-5), np.random.default_rng(0)
-    heading("n", *(f"True size / {level:g}" for level in levels))
+    heading("n", *(name for level in levels for name in (f"At {level:g}", "Highest")))
     for rows in (24, 32, 48, 64, 100, 300):
         sizes = []
         for seed in range(24):
@@ -149,8 +148,7 @@ def borrowed(statistics):
             p_values = against_common(null, null_of(test, pair, 2**17)[0])
             sizes.append([(p_values <= level).mean() / level for level in levels])
         means, highest = np.mean(sizes, axis=0), np.max(sizes, axis=0)
-        cells = [f"{mean:.2f} ({most:.2f})" for mean, most in zip(means, highest, strict=True)]
-        row(rows, *cells[:2], *(f"{mean:.2f}" for mean in means[2:]))
+        row(rows, *(f"{size:.2f}" for size in np.column_stack([means, highest]).flat))
 
 
 def discoveries(statistics):
@@ -176,21 +174,16 @@ def discoveries(statistics):
 def power(statistics):
     """The share of 400 samples of 100 rows with p <= 0.05. Each curve has a range of 1."""
     noises, rng = (0.2, 0.5, 1.0), np.random.default_rng(0)
-    heading(f"Shape; % at noise {' / '.join(map(str, noises))}", *statistics, "Pearson")
+    heading("Shape", "Noise", *statistics, "Pearson")
     for name, shape in SHAPES.items():
-        found = {test: [] for test in (*statistics, "Pearson")}
         for noise in noises:
             xs = rng.random((400, 100))
             ys = np.array([shape(x, rng) for x in xs]) + rng.normal(0, noise, xs.shape)
             table, pairs = pd.DataFrame(np.vstack([xs, ys]).T), [(i, 400 + i) for i in range(400)]
-            for statistic in statistics:
-                scanned = scan(table, pairs=pairs, pvalues=statistic)
-                found[statistic].append(scanned.p_value)
-            found["Pearson"].append(
-                [stats.pearsonr(x, y).pvalue for x, y in zip(xs, ys, strict=True)]
-            )
-        shares = [100 * (np.array(p_values) <= 0.05).mean(axis=1) for p_values in found.values()]
-        row(name, *(" / ".join(f"{share:.0f}" for share in line) for line in shares))
+            p_values = [scan(table, pairs=pairs, pvalues=one).p_value for one in statistics]
+            p_values.append([stats.pearsonr(x, y).pvalue for x, y in zip(xs, ys, strict=True)])
+            shares = 100 * (np.array(p_values) <= 0.05).mean(axis=1)
+            row(name, noise, *(f"{share:.0f}" for share in shares))
 
 
 def datasaurus(_):

@@ -6,10 +6,8 @@ The parts are noise, r_squared, power, rare, tables, dream4 and speed; with no a
 them all. The part mgc is slow, and runs only if named. It needs the `bench` extra.
 """
 
-import os
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,15 +15,10 @@ from sklearn.metrics import average_precision_score
 
 import umic_miner as um
 from printing import heading, row, run_parts
+from workloads import data_folder
 
 MEASURES = ["strength", "evidence"]
 RIVALS = ["evidence", "mic", "umic", "dcor", "spearman"]
-
-
-def data(name):
-    if "UMIC_REFERENCE_DIR" not in os.environ:
-        raise SystemExit("UMIC_REFERENCE_DIR does not point to the public data")
-    return Path(os.environ["UMIC_REFERENCE_DIR"], "data", name)
 
 
 def scan(table, measures=MEASURES, **options):
@@ -150,11 +143,11 @@ def rare():
 
 def tables():
     heading("Table", "Pair", "Rank", "Target")
-    pairs = scan(pd.read_csv(data("churn.csv.gz")))
+    pairs = scan(pd.read_csv(data_folder() / "churn.csv.gz"))
     for driver in ("total_day_minutes", "number_customer_service_calls", "international_plan"):
         rank = pairs["rank"][(pairs.x == driver) & (pairs.y == "churn")].item()
         row("churn", f"`{driver}` with `churn`", rank, "10 or better")
-    pairs = scan(pd.read_csv(data("WHO.csv")))
+    pairs = scan(pd.read_csv(data_folder() / "WHO.csv"))
     row("WHO", "The first with under 25 rows", pairs["rank"][pairs.n < 25].min(), "after 200")
 
 
@@ -162,8 +155,9 @@ def dream4():
     """Average precision over ordered pairs of genes, on five networks of 100 steady states."""
     names, found = RIVALS, []
     for network in range(1, 6):
-        pairs = scan(pd.read_csv(data(f"dream4/multifactorial_{network}.tsv"), sep="\t"), names)
-        edges = pd.read_csv(data(f"dream4/multifactorial_{network}_edges.csv"))
+        stem = data_folder() / "dream4" / f"multifactorial_{network}"
+        pairs = scan(pd.read_csv(f"{stem}.tsv", sep="\t"), names)
+        edges = pd.read_csv(f"{stem}_edges.csv")
         edges = set(zip(edges.cause, edges.effect, strict=True))
         ends = (zip(pairs.x, pairs.y, strict=True), zip(pairs.y, pairs.x, strict=True))
         true = [pair in edges for direction in ends for pair in direction]
@@ -187,7 +181,7 @@ def speed():
         table = pd.DataFrame(np.random.default_rng(rows).normal(size=(rows, columns)))
         ours, mic = (np.divide(*seconds_and_pairs(table, name)) for name in ("strength", "mic"))
         row(f"{rows:,}", f"{ours * 1e6:,.1f}", f"{mic * 1e6:,.1f}", f"{ours / mic:.2f}")
-    spent, pairs = seconds_and_pairs(pd.read_parquet(data("flights.parquet")), "strength")
+    spent, pairs = seconds_and_pairs(pd.read_parquet(data_folder() / "flights.parquet"), "strength")
     heading("Table", "Pairs", "Seconds (15; goal 3)")
     row("flights", pairs, f"{spent:.1f}")
 

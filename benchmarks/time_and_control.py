@@ -5,7 +5,6 @@ python benchmarks/time_and_control.py series panels shifts sparse controls   # c
 """
 
 import argparse
-import os
 import sys
 import time
 import warnings
@@ -18,18 +17,12 @@ import umic_miner as um
 from printing import chosen_parts, heading, row
 from umic_miner._data.encode import encode
 from umic_miner._data.transforms import recorded_transform
-from workloads import NoData
+from workloads import NoData, data_folder
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from unrelated import GIVEN, SERIES, controlled_table, series_table
 
 COLUMNS, TABLES = 40, 2  # 1,560 pairs: a share of 5% has a standard error of 0.55 points
-
-
-def data_folder():
-    if "UMIC_REFERENCE_DIR" not in os.environ:
-        raise NoData("UMIC_REFERENCE_DIR does not point to the public data")
-    return Path(os.environ["UMIC_REFERENCE_DIR"], "data")
 
 
 def p_values(make, tables=TABLES, **options):

@@ -70,10 +70,14 @@ def planted(rows, columns, relationships, noise, seed=0):
     return pd.DataFrame(values)
 
 
-def public(name):
+def data_folder():
     if "UMIC_REFERENCE_DIR" not in os.environ:
         raise NoData("UMIC_REFERENCE_DIR does not point to the public data")
-    path = Path(os.environ["UMIC_REFERENCE_DIR"], "data", name)
+    return Path(os.environ["UMIC_REFERENCE_DIR"], "data")
+
+
+def public(name):
+    path = data_folder() / name
     if path.suffix == ".parquet":
         return pd.read_parquet(path)
     upright = name == "WHO.csv" or path.suffix == ".gz"
@@ -87,11 +91,8 @@ def who_with_text():
 
 def sample_pairs(table, count):
     """Random pairs that a scan would score, on their shared rows, ready for a peer."""
-    values, rng, samples = (
-        table.select_dtypes("number").to_numpy(float),
-        np.random.default_rng(0),
-        [],
-    )
+    values = table.select_dtypes("number").to_numpy(float)
+    rng, samples = np.random.default_rng(0), []
     while len(samples) < count:
         pair = values[:, rng.choice(values.shape[1], 2, replace=False)]
         pair = pair[np.isfinite(pair).all(axis=1)]
