@@ -11,7 +11,7 @@ import pandas as pd
 from sklearn.metrics import adjusted_rand_score
 
 import umic_miner as um
-from findings import LINKS
+from networks import CURVES
 from printing import heading, row, run_parts
 from umic_miner._data import Encoded
 from umic_miner._findings.differences import find_differences
@@ -47,7 +47,7 @@ def planted_families(rows, noise, rng):
     for size in FAMILY_SIZES:
         cause = rng.normal(size=rows)
         for _ in range(size):
-            signal = LINKS[rng.integers(len(LINKS))](cause) * rng.choice([-1, 1])
+            signal = CURVES[rng.integers(len(CURVES))](cause) * rng.choice([-1, 1])
             columns.append(signal / signal.std() + rng.uniform(*noise) * rng.normal(size=rows))
     return np.column_stack([*columns, rng.normal(size=(rows, 100))])
 
