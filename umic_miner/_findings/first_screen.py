@@ -63,8 +63,9 @@ class _PartialSection:
         if self.order is not None:
             entries = [entry for _, entry in sorted(zip(self.order, entries, strict=False))]
         if self.total > self.shown:
-            file = "-o FILE" if self.table == "pairs" else "-o REPORT.html"
-            heading += f" ({self.total - self.shown:,} more in {advice('.' + self.table, file)})"
+            flag = "-o FILE" if self.table == "pairs" else "-o REPORT.html"
+            where = advice(f"in .{self.table}", f"with {flag}")
+            heading += f" ({self.total - self.shown:,} more {where})"
         return ScreenSection(
             f"{heading}:" if entries else f"{heading}.", entries, self.order is not None
         )
