@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import umic_miner as um
+from found import public
 from umic_miner._data.encode import encode
 from umic_miner._data.encoded import UnusableColumn
 from umic_miner._data.transforms import recorded_transform
@@ -75,15 +76,15 @@ def test_a_sparse_clock_keeps_the_shocks_and_relates_nothing(clock, memory):
     assert dependence(result) < 1.35
 
 
-@pytest.mark.parametrize("shared", ["trend", "warming up", "cycle"])
-def test_what_sessions_share_is_still_removed(shared):
-    times = SPARSE_CLOCKS["a stamp in 1970" if shared == "cycle" else "half a minute a day"]
+@pytest.mark.parametrize("kind", ["trend", "warming up", "cycle"])
+def test_what_sessions_share_is_still_removed(kind):
+    times = SPARSE_CLOCKS["a stamp in 1970" if kind == "cycle" else "half a minute a day"]
     seconds = (times - times[1]).total_seconds().to_numpy()
     pattern = {
         "trend": seconds / 10_000,
         "warming up": 9 * np.exp(-(np.arange(600) % 30) / 6),
         "cycle": 3 * np.sin(seconds / 2.75),
-    }[shared]
+    }[kind]
     shocks = pd.DataFrame(np.random.default_rng(0).normal(size=(600, COLUMNS)))
     result = adjusted(shocks.add(pattern, axis=0).assign(t=times), {"time": "t"})
     assert likeness(result, shocks) > 0.9
@@ -226,9 +227,9 @@ def test_a_series_that_always_rises_keeps_its_innovations():
     assert pd.Series(left).corr(pd.Series(news), method="spearman") > 0.85
 
 
-def test_a_cycle_that_turns_once_does_not_pass_for_a_trend(shared):
-    table = pd.read_csv(shared / "data" / "macrodata.csv.gz").assign(t=range(203))
+def test_a_cycle_that_turns_once_does_not_pass_for_a_trend():
+    table = public("AER/USMacroG").assign(t=range(204))
     transform = recorded_transform(table, {"time": "t"})
-    for name in ("realgovt", "tbilrate", "m1"):
+    for name in ("government", "tbill", "m1"):
         left = pd.Series(transform.column(encode(table[name])).values)
         assert left.corr(table[name].pct_change(), method="spearman") > 0.55

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from found import public
 from umic_miner._data import encode
 from umic_miner._findings.formulas import MOST_COLUMNS, find_formulas, searches_whole
 
@@ -282,13 +283,22 @@ def test_a_sum_with_noise_beyond_its_rounding_is_none(rng):
     assert texts(frame.assign(y=(frame.y + rng.normal(0, 0.1, ROWS)).round(2))) == []
 
 
-def test_public_tables(shared):
-    def found(name, **options):
-        frame = pd.read_csv(shared / "data" / name, **options)
-        return texts((frame.T if options else frame).select_dtypes("number"))
+def test_tables_of_r_packages():
+    def found(name):
+        return texts(public(name).select_dtypes("number"))
 
-    assert found("macrodata.csv.gz") == ["realint = tbilrate - infl"]
-    assert found("bfi.csv.gz") == []
-    assert found("Spellman.csv", header=None, index_col=0) == []
-    baseball = found("MLB2008.csv", header=None, index_col=0)
-    assert {"H = 1B + 2B + 3B + HR", "AVG = H / AB", "BB = UBB + IBB"} <= set(baseball)
+    assert found("AER/USMacroG") == ["interest = tbill - inflation"]
+    assert found("psych/bfi") == []
+    assert found("openintro/ames") == [
+        "area = X1st.Flr.SF + X2nd.Flr.SF + Low.Qual.Fin.SF",
+        "Total.Bsmt.SF = BsmtFin.SF.1 + BsmtFin.SF.2 + Bsmt.Unf.SF",
+    ]
+
+
+def test_genes_and_baseball(shared):
+    def found(name):
+        frame = pd.read_csv(shared / "data" / name, header=None, index_col=0).T
+        return texts(frame.select_dtypes("number"))
+
+    assert found("Spellman.csv") == []
+    assert {"H = 1B + 2B + 3B + HR", "AVG = H / AB", "BB = UBB + IBB"} <= set(found("MLB2008.csv"))

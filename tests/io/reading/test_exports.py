@@ -1,6 +1,7 @@
 """What instruments, surveys, statistical offices and genomics tools write around a table."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -254,8 +255,8 @@ def test_public_exports(shared, name, transpose, shape):
         *("gct.gct", "geo-series-matrix.txt", "otu-taxonomy.tsv"),
     ],
 )
-def test_sample_exports_read_as_their_clean_twins(shared, name):
-    path = shared / "files" / name
+def test_sample_exports_read_as_their_clean_twins(name):
+    path = Path(__file__).parent / "cases" / name
     transpose = name.startswith(("feature", "gct", "geo", "otu"))
     frame = um.read_table(path, transpose=transpose)
     clean = pd.read_csv(path.with_suffix(".clean.csv"), index_col=0 if transpose else None)
