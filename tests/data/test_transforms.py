@@ -227,9 +227,20 @@ def test_a_series_that_always_rises_keeps_its_innovations():
     assert pd.Series(left).corr(pd.Series(news), method="spearman") > 0.85
 
 
-def test_a_cycle_that_turns_once_does_not_pass_for_a_trend():
-    table = public("AER/USMacroG").assign(t=range(204))
+@pytest.mark.parametrize(
+    ("source", "names"),
+    [
+        ("AER/USMacroG", ["government", "tbill", "m1"]),
+        ("macrodata", ["realgovt", "tbilrate", "m1"]),
+    ],
+)
+def test_a_cycle_that_turns_once_does_not_pass_for_a_trend(source, names, request):
+    if source == "macrodata":
+        table = pd.read_csv(request.getfixturevalue("shared") / "data" / "macrodata.csv.gz")
+    else:
+        table = public(source)
+    table = table.assign(t=range(len(table)))
     transform = recorded_transform(table, {"time": "t"})
-    for name in ("government", "tbill", "m1"):
+    for name in names:
         left = pd.Series(transform.column(encode(table[name])).values)
         assert left.corr(table[name].pct_change(), method="spearman") > 0.55

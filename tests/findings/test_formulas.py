@@ -295,10 +295,12 @@ def test_tables_of_r_packages():
     ]
 
 
-def test_genes_and_baseball(shared):
-    def found(name):
-        frame = pd.read_csv(shared / "data" / name, header=None, index_col=0).T
-        return texts(frame.select_dtypes("number"))
+def test_public_tables(shared):
+    def found(name, **options):
+        frame = pd.read_csv(shared / "data" / name, **options)
+        return texts((frame.T if options else frame).select_dtypes("number"))
 
-    assert found("Spellman.csv") == []
-    assert {"H = 1B + 2B + 3B + HR", "AVG = H / AB", "BB = UBB + IBB"} <= set(found("MLB2008.csv"))
+    assert found("macrodata.csv.gz") == ["realint = tbilrate - infl"]
+    assert found("Spellman.csv", header=None, index_col=0) == []
+    baseball = found("MLB2008.csv", header=None, index_col=0)
+    assert {"H = 1B + 2B + 3B + HR", "AVG = H / AB", "BB = UBB + IBB"} <= set(baseball)
