@@ -53,12 +53,13 @@ def ends_of(variables: Variables, links: pd.DataFrame) -> tuple[np.ndarray, np.n
     return variables.of(x, np.maximum(lag, 0)), variables.of(y, np.maximum(-lag, 0))
 
 
-def _candidates(variables: Variables, links: pd.DataFrame) -> dict[int, np.ndarray]:
-    """The best partners of each linked column.
+def _candidates(
+    variables: Variables, links: pd.DataFrame, xs: np.ndarray, ys: np.ndarray
+) -> dict[int, np.ndarray]:
+    """The best partners of each linked column. `xs` and `ys` are the ends of the links.
 
     Columns with many strong links come first, since they are the likeliest to explain others.
     """
-    xs, ys = ends_of(variables, links)
     described, partners = np.concatenate([xs, ys]), np.concatenate([ys, xs])
     # Between numbers, `evidence` is also high where values merely repeat together. So they are
     # ranked by the bits that a curve saves, and `evidence` only breaks ties.
@@ -77,12 +78,13 @@ def _candidates(variables: Variables, links: pd.DataFrame) -> dict[int, np.ndarr
 def find_network(scored: Scored, variables: Variables, links: pd.DataFrame) -> Network:
     """Describe each linked column by the others. A wide table's order is not searched for."""
     basis, fixed = variables.basis, variables.fixed
-    candidates = _candidates(variables, links)
+    ends = ends_of(variables, links)
+    candidates = _candidates(variables, links, *ends)
     order = list(candidates)
     if len(order) <= thresholds.ORDERED_COLUMNS:
         # On fewer rows than columns, the best match for a residual is one by chance.
         if basis.rows >= len(order):
-            is_linked = np.isin(np.arange(len(basis)), ends_of(variables, links))
+            is_linked = np.isin(np.arange(len(basis)), ends)
             for y, among in candidates.items():
                 candidates[y] = with_hidden_candidates(basis, y, among, fixed, is_linked)
         with scored.progress(len(order), "columns", seconds=0.01 + 2e-6 * basis.rows) as advance:
