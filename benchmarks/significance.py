@@ -20,7 +20,7 @@ from umic_miner._data.encode import encode
 from umic_miner._measures import tic_nulls
 from umic_miner._measures.context import Context, sort_columns, stop_flag
 from umic_miner._measures.significance import STATISTICS, against_common, new_test
-from workloads import SHAPES, NoData, data_folder, planted, public
+from workloads import SHAPES, NoData, planted, public
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from tables import INDEPENDENT
@@ -66,8 +66,7 @@ def real_tables():
     yield "MLB2008", public("MLB2008.csv"), 8
     yield "Spellman", public("Spellman.csv").iloc[:, :300], 2
     for name, columns, times in (("nci60", 500, 4), ("pbmc", 200, 4), ("churn", 21, 40)):
-        path = data_folder() / f"{name}.csv.gz"
-        yield name, pd.read_csv(path).iloc[:, :columns], times
+        yield name, public(f"{name}.csv.gz").iloc[:, :columns], times
 
 
 def shuffled(statistics):

@@ -15,7 +15,7 @@ from sklearn.metrics import average_precision_score
 
 import umic_miner as um
 from printing import heading, row, run_parts
-from workloads import data_folder
+from workloads import data_folder, public
 
 MEASURES = ["strength", "evidence"]
 RIVALS = ["evidence", "mic", "umic", "dcor", "spearman"]
@@ -143,11 +143,11 @@ def rare():
 
 def tables():
     heading("Table", "Pair", "Rank", "Target")
-    pairs = scan(pd.read_csv(data_folder() / "churn.csv.gz"))
+    pairs = scan(public("churn.csv.gz"))
     for driver in ("total_day_minutes", "number_customer_service_calls", "international_plan"):
         rank = pairs["rank"][(pairs.x == driver) & (pairs.y == "churn")].item()
         row("churn", f"`{driver}` with `churn`", rank, "10 or better")
-    pairs = scan(pd.read_csv(data_folder() / "WHO.csv"))
+    pairs = scan(public("WHO.csv"))
     row("WHO", "The first with under 25 rows", pairs["rank"][pairs.n < 25].min(), "after 200")
 
 
@@ -181,7 +181,7 @@ def speed():
         table = pd.DataFrame(np.random.default_rng(rows).normal(size=(rows, columns)))
         ours, mic = (np.divide(*seconds_and_pairs(table, name)) for name in ("strength", "mic"))
         row(f"{rows:,}", f"{ours * 1e6:,.1f}", f"{mic * 1e6:,.1f}", f"{ours / mic:.2f}")
-    spent, pairs = seconds_and_pairs(pd.read_parquet(data_folder() / "flights.parquet"), "strength")
+    spent, pairs = seconds_and_pairs(public("flights.parquet"), "strength")
     heading("Table", "Pairs", "Seconds (15; goal 3)")
     row("flights", pairs, f"{spent:.1f}")
 

@@ -121,7 +121,7 @@ def test_a_crowded_table_fits_one_screen(target, monkeypatch):
 
 
 def test_rare_events_on_one_row_are_no_shape():
-    x, noise = np.random.default_rng(0).normal(size=(2, 5000))
+    x, noise = normals(2, 5000)
     late = overdue = (np.arange(5000) == 7) * 1.0
     found = um.discover({"late": late, "overdue": overdue, "x": x, "y": x + noise / 3})
     assert found.pairs[["x", "y"]].to_numpy().tolist() == [["x", "y"], ["late", "overdue"]]
@@ -132,12 +132,12 @@ def test_levels_of_one_row_are_not_quoted_beside_larger_ones():
     models = np.r_[np.repeat(np.arange(30), 6), np.arange(30, 100)]
     price = np.r_[np.arange(30), rng.uniform(-20, 50, 70)][models] + rng.normal(size=len(models))
     found = um.discover({"model": [f"m{one}" for one in models], "price": price})
-    assert " ".join(repr(found).split()).count("(6 rows)") == 2
+    assert said(found).count("(6 rows)") == 2
 
 
 @pytest.mark.parametrize(("own", "ending"), [(0, "for it"), (0.15, "for most of it")])
 def test_a_link_that_partly_remains_is_not_said_to_be_gone(own, ending):
-    cause, first, second = np.random.default_rng(0).normal(size=(3, 600))
+    cause, first, second = normals(3, 600)
     x = cause + first
     found = um.discover({"cause": cause, "x": x, "y": cause + own * x + second})
-    assert f"y rises with x, but cause accounts {ending} (" in " ".join(repr(found).split())
+    assert f"y rises with x, but cause accounts {ending} (" in said(found)
